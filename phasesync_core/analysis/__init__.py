@@ -1,0 +1,1 @@
+"""Limit cycles, PRCs, densities, PSTHs, maps and measures of synchrony."""

@@ -1,0 +1,1 @@
+"""Cell models: equations, constants and their source, one cell a file."""

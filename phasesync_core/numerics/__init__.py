@@ -1,0 +1,1 @@
+"""Steppers, event location, random streams, and the compiling and threading of kernels."""
