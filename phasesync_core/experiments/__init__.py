@@ -1,0 +1,1 @@
+"""Settings and results of every experiment, grouped by paper."""
