@@ -28,7 +28,8 @@ class Setting:
     `rare` folds its control away. `when={"model": ("eif",)}` makes it apply only while those
     other settings have one of those values. `follows=("model", {"rh": 0.1})` gives it another
     default for some values of another setting. `carried` keeps its value when the visitor moves
-    to another experiment that has the same setting.
+    to another experiment that has the same setting. `clears` names settings that go back to their
+    defaults when the visitor changes this one, as a model's parameters do with the model.
     """
 
     default: Any
@@ -39,6 +40,7 @@ class Setting:
     when: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     follows: tuple[str, Mapping[Any, Any]] | None = None
     carried: bool = False
+    clears: tuple[str, ...] = ()
 
     in_address: ClassVar[bool] = True
 
