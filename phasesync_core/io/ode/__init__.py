@@ -1,0 +1,1 @@
+"""XPP's `.ode` files: text -> lines -> statements -> one program of arithmetic -> machine code."""
