@@ -1,0 +1,151 @@
+"""Carry gradients backward along an orbit: the adjoint equation, and its jumps at resets."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from phasesync_core.analysis.orbit import Orbit
+from phasesync_core.analysis.rest import jacobian
+from phasesync_core.errors import NoAnswer
+from phasesync_core.models.model import Model
+from phasesync_core.numerics.arrays import Floats
+from phasesync_core.numerics.equations import call, equation, shifted
+from phasesync_core.numerics.solver import solve, solve_many
+from phasesync_core.numerics.stepper import HEADER, LENGTH, TIME, TIME_UP, USED
+from phasesync_core.numerics.system import COEFFICIENTS, System, interpolate
+from phasesync_core.numerics.trajectory import Trajectory
+from phasesync_core.simulation.cell import system_of
+
+# Carries the rows of a matrix of gradients from the end of a smooth stretch to its start. If
+# asked to record, it also returns them as a function of the time left until that end.
+Carrier = Callable[[Orbit, Trajectory, Floats, bool], tuple[Floats, Trajectory | None]]
+
+_TOLERANCE = 1e-8
+_FIXED = 6  # the numbers that lead the adjoint equation's parameters
+
+
+def unconverged() -> NoAnswer:
+    return NoAnswer(
+        "The adjoint did not converge, so no PRC is given. The cycle may be too near a "
+        "bifurcation, or graze a discontinuity."
+    )
+
+
+@equation
+def _adjoint_rhs(left: float, z: Floats, p: Floats, _current: float, dz: Floats) -> None:
+    """dz/ds = Jᵀz for each gradient in z, where s is the time `left` until the stretch's end."""
+    rhs, size, gradients, steps, t = int(p[0]), int(p[1]), int(p[2]), int(p[3]), p[4] - left
+    scales, y = shifted(p, _FIXED), shifted(p, _FIXED + size)
+    up, down = shifted(p, _FIXED + 2 * size), shifted(p, _FIXED + 3 * size)
+    parameters, record = shifted(p, _FIXED + 4 * size), shifted(p, _FIXED + 4 * size + int(p[5]))
+    width = HEADER + COEFFICIENTS * size
+    low, high = 0, steps
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if record[middle * width + TIME] <= t else (low, middle)
+    step = shifted(record, low * width)
+    interpolate(shifted(step, HEADER), size, (t - step[TIME]) / step[LENGTH], y)
+    for j in range(size):
+        kept, nudge = y[j], 1e-5 * (abs(y[j]) + 0.03 * scales[j])
+        y[j] = kept + nudge
+        call(rhs, 0.0, y, parameters, 0.0, up)
+        y[j] = kept - nudge
+        call(rhs, 0.0, y, parameters, 0.0, down)
+        y[j] = kept
+        for row in range(0, gradients * size, size):
+            total = 0.0
+            for i in range(size):
+                total += (up[i] - down[i]) * z[row + i]
+            dz[row + j] = total / (2 * nudge)
+
+
+def gradient_scales(orbit: Orbit) -> Floats:
+    """For each variable, the gradient of phase that would alone account for its motion."""
+    states = orbit.path.record[:, HEADER : HEADER + len(orbit.scales)]
+    fastest = np.abs(orbit.model.derivative(states)).max(axis=0)
+    return 1 / np.maximum(fastest, orbit.scales / orbit.period)
+
+
+def by_adjoint_equation(
+    orbit: Orbit, stretch: Trajectory, gradients: Floats, record: bool
+) -> tuple[Floats, Trajectory | None]:
+    """The `Carrier` for smooth equations."""
+    model, (count, size) = orbit.model, gradients.shape
+    fixed = [model.rhs.address, size, count, len(stretch.record), stretch.end, len(model.p)]
+    p = np.concatenate([fixed, orbit.scales, np.empty(3 * size), model.p, stretch.record.ravel()])
+    floors = np.tile(gradient_scales(orbit), count)
+    system = System(_adjoint_rhs.address, p, floors, _TOLERANCE, size)
+    duration, path = stretch.end - stretch.record[0, TIME], None
+    budget = 3000 + 20 * len(stretch.record)
+    if record:
+        trials, path = solve(system, gradients.ravel(), duration, budget=budget)
+    else:
+        trials = solve_many(system, gradients.reshape(1, -1), duration, budget=budget)
+    if trials.status[0] != TIME_UP:
+        raise unconverged()
+    return trials.states.reshape(count, size), path
+
+
+def by_short_flows(
+    orbit: Orbit, stretch: Trajectory, gradients: Floats, record: bool
+) -> tuple[Floats, Trajectory | None]:
+    """The `Carrier` for equations that switch, whose Jacobian misses what the switch does.
+
+    It differences the flow itself over many short intervals, and joins their ends by lines.
+    """
+    size, nudges = len(orbit.scales), 2e-5 * orbit.scales
+    offsets = np.concatenate([np.diag(nudges), -np.diag(nudges)])
+    times = _nodes(orbit, stretch, offsets)
+    starts = (stretch(times[:-1])[:, None] + offsets).reshape(-1, size)
+    plain = system_of(orbit.model, orbit.scales, 1e-12)
+    plain = System(plain.rhs, plain.p, plain.scales, plain.tolerance, size)
+    trials = solve_many(plain, starts, np.repeat(np.diff(times), 2 * size), budget=2000)
+    if (trials.status != TIME_UP).any():
+        raise unconverged()
+    ends = trials.states.reshape(-1, 2, size, size)
+    values = [gradients]
+    for flow in ((ends[:, 0] - ends[:, 1]) / (2 * nudges[:, None]))[::-1]:
+        values.append(values[-1] @ flow.T)
+    if not record:
+        return values[-1], None
+    return values[-1], Trajectory.through(
+        times[-1] - times[::-1], np.reshape(values, (len(times), -1))
+    )
+
+
+def _nodes(orbit: Orbit, stretch: Trajectory, offsets: Floats) -> Floats:
+    """Times that follow the solver's steps, without those whose nudges would straddle a switch."""
+    record, first = stretch.record, stretch.record[0, TIME]
+    even = np.linspace(first, stretch.end, 2 + int(600 * (stretch.end - first) / orbit.period))
+    times = np.union1d(even, record[:, TIME] + 0.5 * record[:, USED] * record[:, LENGTH])
+    states = stretch(times)[:, None]
+    changes = orbit.model.derivative(states + 4 * offsets) - orbit.model.derivative(states)
+    up, down = np.split(changes * gradient_scales(orbit), 2, axis=1)
+    smooth = (np.abs(up + down) < 0.5 * np.abs(up - down) + 1e-5).all(axis=(1, 2))
+    return np.union1d(times[[0, -1]], times[smooth])
+
+
+def crossing_gradient(orbit: Orbit, state: Floats, resets: list[int]) -> tuple[int, Floats]:
+    """Which of these resets was met at `state`, and the gradient of the advance of that meeting."""
+    model = orbit.model
+    assert model.resets is not None
+    conditions, count = model.resets.conditions, len(model.resets.directions)
+    normals = jacobian(model, state, orbit.scales, conditions, count)[resets]
+    with np.errstate(all="ignore"):
+        speeds = normals @ model.derivative(state)
+        delays = np.abs(model.evaluate(conditions, count, state)[resets] / speeds)
+        met = int(np.argmin(np.nan_to_num(delays, nan=np.inf)))
+        return resets[met], normals[met] / speeds[met]
+
+
+def saltation(orbit: Orbit, state: Floats, bits: int) -> Floats:
+    """The matrix that takes a small displacement from just before these resets to just after."""
+    model: Model = orbit.model
+    assert model.resets is not None
+    fired = [k for k in range(bits.bit_length()) if bits >> k & 1]
+    met, advance = crossing_gradient(orbit, state, fired)
+    before, linear = model.derivative(state), np.eye(len(state))
+    for k in sorted(fired, key=lambda k: k != met):
+        linear = jacobian(model, state, orbit.scales, model.resets.jump, u=k) @ linear
+        state = model.evaluate(model.resets.jump, len(state), state, k)
+    return linear + np.outer(model.derivative(state) - linear @ before, advance)

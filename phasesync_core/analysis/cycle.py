@@ -1,0 +1,75 @@
+"""Find the stable limit cycle of a model, or say in words why there is none."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phasesync_core.analysis.floquet import Floquet, floquet
+from phasesync_core.analysis.orbit import Guess, Orbit, close_orbit, trace_orbit
+from phasesync_core.analysis.settling import guesses
+from phasesync_core.analysis.survey import check_autonomous
+from phasesync_core.errors import NoAnswer
+from phasesync_core.models.model import Model
+from phasesync_core.numerics.arrays import Complexes
+
+# A multiplier this near to 1 cannot be told from it.
+_NEUTRAL = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle(Orbit):
+    """A stable limit cycle. Its `model` always has a spike, which is phase 0."""
+
+    floquet: Floquet
+
+    @property
+    def multipliers(self) -> Complexes:
+        """The Floquet multipliers: the trivial one, as computed, and the rest by size."""
+        return self.floquet.multipliers
+
+    @property
+    def contraction(self) -> float:
+        """The share of the slowest disturbance that is left after one period."""
+        return float(np.abs(self.multipliers[1:]).max(initial=0.0))
+
+
+def find_cycle(model: Model, near: Cycle | None = None) -> Cycle:
+    """The cycle that the model reaches from its start, or the one that continues `near`.
+
+    Raises `NoAnswer` for rest, blow-up, chaos and a search that does not converge.
+
+    >>> from phasesync_core.models.hodgkin_huxley import HODGKIN_HUXLEY
+    >>> round(find_cycle(HODGKIN_HUXLEY).period, 4)
+    14.6383
+    """
+    check_autonomous(model, model.start[None])
+    if near is not None and (cycle := continue_cycle(model, near)):
+        return cycle
+    for spiking, guess, budget in guesses(model):
+        closed = close_orbit(spiking, guess, 5 * guess.period, budget)
+        if closed and (cycle := stable_cycle(spiking, closed)):
+            return cycle
+    raise AssertionError("The guesses end by raising.")
+
+
+def continue_cycle(model: Model, near: Cycle) -> Cycle | None:
+    """The stable cycle beside that of a slightly different model, if there is one."""
+    if model.spike is None:
+        model = replace(model, spike=near.model.spike, variables=near.model.variables)
+    closed = close_orbit(model, near.guess, 20 * near.period, 2000 + 10 * len(near.path.record))
+    return stable_cycle(model, closed) if closed else None
+
+
+def stable_cycle(model: Model, closed: Guess) -> Cycle | None:
+    """The cycle through a closed guess; None if it repels."""
+    if (orbit := trace_orbit(model, closed)) is None:
+        return None
+    check_autonomous(model, orbit.states(np.arange(7) / 7))
+    cycle = Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, floquet(orbit))
+    if abs(cycle.contraction - 1) < _NEUTRAL:
+        raise NoAnswer(
+            f"The model repeats with period {cycle.period:.6g}, but nearby orbits are not drawn "
+            "to this one (a second Floquet multiplier has size 1), so a kick has no lasting "
+            "phase shift. A conserved quantity, or a variable that never changes, does this."
+        )
+    return cycle if cycle.contraction < 1 else None
