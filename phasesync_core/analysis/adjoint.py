@@ -79,7 +79,9 @@ def adjoint(cycle: Cycle) -> Response:
     """
     response, returned = _carry_back(cycle, cycle.floquet.gradient)
     sizes = gradient_scales(cycle) + np.abs(response.gradient(np.arange(16) / 16)).max(axis=0)
-    if not (np.abs(returned - cycle.floquet.gradient) < _ALLOWED_ERROR * sizes).all():
+    if not (np.abs(returned - cycle.floquet.gradient) < _ALLOWED_ERROR * sizes)[
+        cycle.floquet.free
+    ].all():
         raise unconverged()
     return response
 

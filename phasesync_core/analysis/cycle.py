@@ -4,16 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phasesync_core.analysis.floquet import Floquet, floquet
+from phasesync_core.analysis.backward import by_adjoint_equation, by_short_flows, unconverged
+from phasesync_core.analysis.floquet import NEUTRAL, Floquet, floquet
 from phasesync_core.analysis.orbit import Guess, Orbit, close_orbit, trace_orbit
 from phasesync_core.analysis.settling import guesses
 from phasesync_core.analysis.survey import check_autonomous
 from phasesync_core.errors import NoAnswer
 from phasesync_core.models.model import Model
 from phasesync_core.numerics.arrays import Complexes
+from phasesync_core.simulation.cell import TOLERANCE
 
-# A multiplier this near to 1 cannot be told from it.
-_NEUTRAL = 1e-5
+# Ways to linearise an orbit, cheapest first: the tolerance of the orbit, the carrier, and how far
+# the multiplier along the orbit may then be from 1.
+_METHODS = (
+    (TOLERANCE, by_adjoint_equation, 1e-4),
+    (1e-12, by_adjoint_equation, 1e-4),
+    (1e-11, by_short_flows, 2e-3),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +69,27 @@ def continue_cycle(model: Model, near: Cycle) -> Cycle | None:
 
 def stable_cycle(model: Model, closed: Guess) -> Cycle | None:
     """The cycle through a closed guess; None if it repels."""
-    if (orbit := trace_orbit(model, closed)) is None:
+    if (cycle := _linearised(model, closed)) is None:
         return None
-    check_autonomous(model, orbit.states(np.arange(7) / 7))
-    cycle = Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, floquet(orbit))
-    if abs(cycle.contraction - 1) < _NEUTRAL:
+    if abs(cycle.contraction - 1) < NEUTRAL:
         raise NoAnswer(
             f"The model repeats with period {cycle.period:.6g}, but nearby orbits are not drawn "
             "to this one (a second Floquet multiplier has size 1), so a kick has no lasting "
-            "phase shift. A conserved quantity, or a variable that never changes, does this."
+            "phase shift. A conserved quantity does this."
         )
     return cycle if cycle.contraction < 1 else None
+
+
+def _linearised(model: Model, closed: Guess) -> Cycle | None:
+    """The orbit with its multipliers. The motion along it must come back unchanged."""
+    for tolerance, carrier, allowed in _METHODS:
+        if (orbit := trace_orbit(model, closed, tolerance)) is None:
+            return None
+        check_autonomous(model, orbit.states(np.arange(7) / 7))
+        try:
+            found = floquet(orbit, carrier)
+        except NoAnswer:
+            continue
+        if abs(found.multipliers[0] - 1) < allowed * max(1.0, np.abs(found.multipliers).max()):
+            return Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, found)
+    raise unconverged()

@@ -7,17 +7,17 @@ import numpy as np
 
 from phasesync_core.analysis.backward import (
     Carrier,
-    by_adjoint_equation,
-    by_short_flows,
     gradient_scales,
     saltation,
     unconverged,
 )
 from phasesync_core.analysis.orbit import Orbit
-from phasesync_core.errors import NoAnswer
-from phasesync_core.numerics.arrays import Complexes, Floats
+from phasesync_core.numerics.arrays import Bools, Complexes, Floats
 from phasesync_core.numerics.stepper import FIRED, TIME
 from phasesync_core.numerics.trajectory import Trajectory
+
+# A multiplier this near to 1 cannot be told from it.
+NEUTRAL = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Floquet:
 
     multipliers: Complexes
     gradient: Floats
+    free: Bools  # the variables that can change at all
     carrier: Carrier
 
 
@@ -42,31 +43,34 @@ def stretches(orbit: Orbit) -> Iterator[tuple[Trajectory, Floats | None]]:
         yield stretch, saltation(orbit, stretch.last, bits) if bits else None
 
 
-def floquet(orbit: Orbit) -> Floquet:
-    """Linearise the orbit. The motion along it must come back unchanged, or nothing is returned."""
-    for carrier, allowed in ((by_adjoint_equation, 1e-4), (by_short_flows, 2e-3)):
-        try:
-            found = _floquet(orbit, carrier)
-        except (NoAnswer, np.linalg.LinAlgError):
-            continue
-        if abs(found.multipliers[0] - 1) < allowed * max(1.0, np.abs(found.multipliers).max()):
-            return found
-    raise unconverged()
-
-
-def _floquet(orbit: Orbit, carrier: Carrier) -> Floquet:
+def floquet(orbit: Orbit, carrier: Carrier) -> Floquet:
+    """Linearise one turn of the orbit."""
     units = gradient_scales(orbit)
     rows = np.diag(units)
     for stretch, jump in stretches(orbit):
         rows, _ = carrier(orbit, stretch, rows if jump is None else rows @ jump, False)
-    monodromy, motion = rows / units, orbit.model.derivative(orbit.start) * units
+    if not np.isfinite(rows).all():
+        raise unconverged()
+    motion = orbit.model.derivative(orbit.start) * units
+    # A variable that never changes is a parameter in disguise, and has no multiplier.
+    free = (motion != 0) | (np.abs(rows / units - np.eye(len(units))).max(axis=1) > 1e-12)
+    multipliers, gradient = _deflated((rows / units)[np.ix_(free, free)], motion[free])
+    whole = np.zeros(len(units))
+    whole[free] = gradient * units[free]
+    return Floquet(multipliers, whole, free, carrier)
+
+
+def _deflated(monodromy: Floats, motion: Floats) -> tuple[Complexes, Floats]:
+    """The eigenvalues, and the left eigenvector for that of the motion, scaled against it."""
     # In a basis that begins with the motion, the matrix is block triangular.
     basis, _ = np.linalg.qr(motion[:, None], mode="complete")
     turned = basis.T @ monodromy @ basis
     across = turned[1:, 1:]
     others = np.linalg.eigvals(across).astype(complex)
-    rest = np.linalg.lstsq(np.eye(len(across)) - across.T, turned[0, 1:], rcond=None)[0]
+    rest = np.zeros(len(across))
+    if not (np.abs(others - 1) < NEUTRAL).any():
+        rest = np.linalg.solve(np.eye(len(across)) - across.T, turned[0, 1:])
     gradient = basis @ np.append(1.0, rest)
-    along = gradient @ monodromy @ motion / (gradient @ motion)
-    multipliers = np.append(along, others[np.argsort(-np.abs(others), kind="stable")])
-    return Floquet(multipliers, gradient * units / (gradient @ motion), carrier)
+    gradient /= gradient @ motion
+    along = gradient @ monodromy @ motion
+    return np.append(along, others[np.argsort(-np.abs(others), kind="stable")]), gradient

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 
 from phasesync_core.models.model import Model
 from phasesync_core.numerics.arrays import Bools, Floats
-from phasesync_core.numerics.solver import solve, solve_many
+from phasesync_core.numerics.solver import rerunnable, solve
 from phasesync_core.numerics.stepper import HEADER, SPIKES_SEEN, TIME
 from phasesync_core.numerics.system import System
 from phasesync_core.numerics.trajectory import Trajectory
-from phasesync_core.simulation.cell import system_of
+from phasesync_core.simulation.cell import TOLERANCE, system_of
 
-_CONVERGED = 1e-8
 _NUDGE = 1e-5
 _ITERATIONS = 30
+_REACH = 0.3
 
 
 class Guess(NamedTuple):
@@ -28,6 +28,7 @@ class Guess(NamedTuple):
     period: float
     spikes: int
     scales: Floats
+    inverse: Floats | None = None  # of the Jacobian of the miss, if a search has estimated it
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +77,10 @@ class Orbit:
         return states, armed | (states[:, spike.index] < rearm)
 
 
-def scales_of(path: Trajectory) -> Floats:
+def scales_of(model: Model, path: Trajectory) -> Floats:
     """The size of each variable along a path; 1 for one that stays at zero."""
     sizes = np.abs(path.record[:, HEADER : HEADER + path.size]).max(axis=0)
+    sizes[[variable.angle for variable in model.variables]] = math.pi
     return np.where(sizes > 1e-13, sizes, 1.0)
 
 
@@ -95,61 +97,94 @@ def difference(model: Model, first: Floats, second: Floats) -> Floats:
     return apart
 
 
-def close_orbit(model: Model, guess: Guess, longest: float, budget: int) -> Guess | None:
+def close_orbit(
+    model: Model, guess: Guess, longest: float, budget: int, rough: bool = False
+) -> Guess | None:
     """Refine a guess until it returns to itself; None if it does not within the time `longest`.
 
     It begins as plain iteration with Broyden's updates, which is all that a strongly attracting
     cycle needs, and measures the Jacobian only when that is slow.
     """
-    system, scales = system_of(model, _floors(guess.scales)), guess.scales
+    accuracy, tolerance = (1e-3, 1e-7) if rough else (1e-8, TOLERANCE)
+    system, scales = system_of(model, _floors(guess.scales), tolerance), guess.scales
+    run = rerunnable(system, longest, guess.spikes, budget)
 
-    def returns(states: Floats) -> tuple[Floats, Floats] | None:
-        trials = solve_many(
-            system, states, longest, spikes=guess.spikes, armed=False, budget=budget
-        )
-        if (trials.status != SPIKES_SEEN).any():
-            return None
-        return difference(model, trials.states, states) / scales, trials.spikes[:, -1]
+    def returns(state: Floats) -> tuple[Floats, float]:
+        trials = run(state)
+        period = float(trials.spikes[0, -1])
+        return difference(model, trials.states[0], state) / scales, period
 
-    identity = np.eye(len(scales))
-    state, inverse, measured = guess.state, -identity, 0
-    last: tuple[Floats, Floats] | None = None
+    newton, state = _QuasiNewton(len(scales), guess.inverse), guess.state
     for _ in range(_ITERATIONS):
-        if (outcome := returns(state[None])) is None:
+        miss, period = returns(state)
+        size = abs(miss).max()
+        if math.isnan(period):
             return None
-        miss, period = outcome[0][0], float(outcome[1][0])
-        size = np.abs(miss).max()
-        stalled = last is not None and size > 0.5 * np.abs(last[1]).max()
-        if stalled and size < _CONVERGED:
-            return guess._replace(state=state, period=period)  # at the integration's own noise
-        if stalled:
-            measured += 1
-            if measured > 5 or (moved := returns(state + _NUDGE * identity * scales)) is None:
+        if size <= newton.expected:
+            newton.update(miss)
+        elif size < 1e-8:  # as close as the integration's own noise allows
+            break
+        else:
+            moved, periods = zip(*map(returns, state + _NUDGE * np.diag(scales)), strict=True)
+            if newton.measurements == 5 or np.isnan(periods).any():
                 return None
-            inverse = np.linalg.pinv((moved[0] - miss).T / _NUDGE, rcond=1e-7)
-        elif last is not None:
-            change = inverse @ (miss - last[1])
-            inverse = inverse + np.outer(last[0] - change, last[0] @ inverse) / (last[0] @ change)
-        step = -inverse @ miss
-        length = np.abs(step).max()
-        if max(length, size) < _CONVERGED:
-            return guess._replace(state=state, period=period)
+            newton.measure((moved - miss).T / _NUDGE)
+        length = newton.propose(miss, size)
+        if max(length, size) < accuracy:
+            break
         if not 0 < length < math.inf:
             return None
-        step *= min(1.0, max(0.2, size) / length)
-        state, last = state + step * scales, (step, miss)
-    return None
+        state = state + newton.step * scales
+    else:
+        return None
+    grown = np.maximum(1.0, abs(state) / scales)
+    return Guess(
+        state, period, guess.spikes, scales * grown, newton.inverse * grown / grown[:, None]
+    )
 
 
-def trace_orbit(model: Model, closed: Guess) -> Orbit | None:
+class _QuasiNewton:
+    """Steps toward a zero of the miss, within a reach that grows while they succeed."""
+
+    def __init__(self, size: int, inverse: Floats | None) -> None:
+        self.inverse = -np.eye(size) if inverse is None else inverse
+        self.blind = inverse is None
+        self.step = self.miss = np.zeros(size)
+        self.reach, self.expected, self.measurements = _REACH, math.inf, 0
+
+    def update(self, miss: Floats) -> None:
+        change = self.inverse @ (miss - self.miss)
+        if overlap := self.step @ change:
+            row = self.step @ self.inverse / overlap
+            self.inverse = self.inverse + (self.step - change)[:, None] * row
+
+    def measure(self, jacobian: Floats) -> None:
+        # A variable that never changes is a parameter in disguise, and is left as it is.
+        jacobian[:, (abs(jacobian) < 1e-9).all(axis=1)] = 0.0
+        self.inverse, self.blind = np.linalg.pinv(jacobian, rcond=1e-7), False
+        self.reach, self.measurements = _REACH, self.measurements + 1
+
+    def propose(self, miss: Floats, size: float) -> float:
+        """Choose the next step, and return how far the zero seems to be."""
+        whole = -self.inverse @ miss
+        length = abs(whole).max()
+        share = min(1.0, max(self.reach, size) / (length + 1e-300))
+        # A first step taken blind is there to teach the updates, and need not gain much.
+        self.expected = size if self.blind else size * (1 - 0.3 * share)
+        self.step, self.miss, self.blind = whole * share, miss, False
+        self.reach *= 2 if share < 1 else 1
+        return length
+
+
+def trace_orbit(model: Model, closed: Guess, tolerance: float = TOLERANCE) -> Orbit | None:
     """Record one turn. Of several spikes, the one after the longest pause becomes phase 0."""
-    system = system_of(model, _floors(closed.scales))
+    system = system_of(model, _floors(closed.scales), tolerance)
 
     def turn(state: Floats, spikes: int) -> Orbit | None:
         trials, path = solve(system, state, 2 * closed.period, spikes=spikes, armed=False)
         if trials.status[0] != SPIKES_SEEN:
             return None
-        return Orbit(model, state, trials.spikes[0], path, scales_of(path))
+        return Orbit(model, state, trials.spikes[0], path, scales_of(model, path))
 
     orbit = turn(closed.state, closed.spikes)
     if orbit is None or closed.spikes == 1:

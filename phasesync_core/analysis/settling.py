@@ -36,10 +36,11 @@ _ROUNDS = (
 _NEAR = 0.03
 
 
-def guesses(model: Model) -> Iterator[tuple[Model, Guess, int]]:
+def guesses(model: Model, eager: bool = False) -> Iterator[tuple[Model, Guess, int]]:
     """Ever better guesses, each with the model (its spike chosen) and a budget of steps.
 
     It never just ends: when no guess has served, it raises `NoAnswer` with the reason.
+    If `eager`, it offers a cycle of one spike even while the firing is far from steady.
     """
     state, spiking, misses = model.start, model, np.empty(0)
     for spikes, steps in _ROUNDS:
@@ -53,17 +54,17 @@ def guesses(model: Model) -> Iterator[tuple[Model, Guess, int]]:
         misses = _misses(spiking, path, trials)
         if len(misses):
             latest = state if len(times) == spikes else path(times[-1])
-            scales = scales_of(Trajectory(path.record[len(path.record) // 3 :]))
-            for count in _likely_counts(misses):
+            scales = scales_of(spiking, Trajectory(path.record[len(path.record) // 3 :]))
+            for count in _likely_counts(misses) or ([1] if eager else []):
                 period = times[-1] - times[-1 - count]
                 budget = 2000 + 8 * int(trials.steps[0]) * count // len(times)
-                yield spiking, Guess(latest, period, count, scales), budget
+                yield spiking, Guess(_unwound(spiking, latest), period, count, scales), budget
     raise _why_not(spiking, path, misses)
 
 
 def _run(model: Model, state: Floats, spikes: int, steps: int) -> tuple[Floats, Trajectory, Trials]:
     """One stretch of running. Raises if it ends in a stable rest or without bound."""
-    starts, armed = ready(model, state)
+    starts, armed = ready(model, _unwound(model, state))
     system = system_of(model, tolerance=_TOLERANCE)
     trials, path = solve(system, starts[0], _FOREVER, spikes=spikes, armed=armed[0], budget=steps)
     state = trials.states[0]
@@ -74,7 +75,8 @@ def _run(model: Model, state: Floats, spikes: int, steps: int) -> tuple[Floats, 
             if not np.abs(state).max() < 1e9
             else "The solution blows up: it reaches a state where the equations are not finite."
         )
-    if trials.status[0] == TIME_UP:
+    angles = [variable.angle for variable in model.variables]
+    if trials.status[0] == TIME_UP and not (np.abs(state[angles]) > 1e6).any():
         if drifter := drifting(model, path):
             raise _drifts(drifter)
         scales = np.maximum(np.abs(state), 1e-3)
@@ -83,6 +85,14 @@ def _run(model: Model, state: Floats, spikes: int, steps: int) -> tuple[Floats, 
         # Balanced on an unstable rest state, as a start of all zeros often is.
         state = state + 1e-2 * scales * np.cos(np.arange(len(state)))
     return state, path, trials
+
+
+def _unwound(model: Model, state: Floats) -> Floats:
+    """The state with whole turns taken off its angles, other than the one that spikes."""
+    turns = np.round(state / (2 * np.pi)) * [variable.angle for variable in model.variables]
+    if model.spike and model.spike.kind == "angle":
+        turns[model.spike.index] = 0
+    return state - 2 * np.pi * turns
 
 
 def _misses(model: Model, path: Trajectory, trials: Trials) -> Floats:
@@ -112,7 +122,10 @@ def _likely_counts(misses: Floats) -> list[int]:
 
 
 def _drifts(name: str) -> NoAnswer:
-    return NoAnswer(f"{name} drifts without bound, so the model never returns to a state.")
+    return NoAnswer(
+        f"{name} drifts without bound, so the model never returns to a state. If it is an angle, "
+        f"let it increase and declare it with the line “@ fold={name}”."
+    )
 
 
 def _why_not(model: Model, path: Trajectory, misses: Floats) -> NoAnswer:

@@ -15,6 +15,9 @@ _EXACT = 5e-8
 # Near the onset of firing the integration's own error can exceed that.
 _ACCEPTABLE = 1e-6
 _ATTEMPTS = 80
+_STEPS = 30_000
+# An orbit whose period is off by more than this share need be known only roughly.
+_ROUGH = 0.03
 # Where to look for firing at first, in eighths of the parameter's span.
 _OFFSETS = (0, 1, 2, 4, 8, -1, -2, 16, -4, 32, -8)
 
@@ -69,11 +72,17 @@ class _Search:
 
     def attempt(self, value: float, guess: Guess | None = None) -> None:
         model = self.model.with_parameters({self.name: value})
-        closed = None
+        closed, rough = None, not self.firing or abs(self.miss(self.best)) > 4 * _ROUGH
         if model.spike and (guess := guess or self._interpolated(value)):
-            closed = close_orbit(model, guess, 20 * max(self.period, guess.period), 20_000)
+            closed = close_orbit(model, guess, 20 * max(self.period, guess.period), _STEPS, rough)
         # A start borrowed from faster firing can fall into a silent state that coexists.
-        if closed := closed or self._from_start(model):
+        if closed is None:
+            closed, rough = self._from_start(model), True
+        if closed and rough and abs(closed.period / self.period - 1) < _ROUGH:
+            closed = close_orbit(
+                self.model.with_parameters(model.values), closed, 20 * self.period, _STEPS
+            )
+        if closed:
             self.firing[value] = closed
         else:
             self.silent.append(value)
@@ -88,8 +97,8 @@ class _Search:
 
     def _from_start(self, model: Model) -> Guess | None:
         try:
-            for spiking, guess, budget in islice(guesses(model), 4):
-                if closed := close_orbit(spiking, guess, 5 * guess.period, budget):
+            for spiking, guess, budget in islice(guesses(model, eager=True), 5):
+                if closed := close_orbit(spiking, guess, 20 * guess.period, budget, rough=True):
                     self.model = spiking
                     return closed
         except NoAnswer:
@@ -110,14 +119,14 @@ class _Search:
         # Beside silence the rate may end at a cliff, which is not worth finding exactly.
         hopeless = abs(self.miss(best)) > 0.01 and (low in self.silent or high in self.silent)
         if (
-            high - low < (1e-9 if hopeless else 1e-14) * self.stride
+            high - low < (1e-7 if hopeless else 1e-14) * self.stride
             or abs(best) > 1e4 * self.stride
         ):
             return None
         reach = self.stride * 2.0 ** (len(self.firing) - 1)
         value = self._extrapolated()
         if math.isinf(high):
-            return min(value, low + 4 * reach) if value > low else low + reach
+            return min(value, low + reach) if value > low else low + reach
         if math.isinf(low):
             return max(value, high - 4 * reach) if value < high else high - reach / 2
         return value if low < value < high else (low + high) / 2
@@ -137,7 +146,7 @@ class _Search:
         best, unit = self.best, self.model.time_unit
         wanted = f"{self.model.name} has no stable cycle of period {self.period:.6g} {unit}".strip()
         if abs(self.miss(best)) > _ACCEPTABLE:
-            nearest = f"{self.firing[best].period:.6g} {unit}".strip()
+            nearest = f"{self.firing[best].period:.3g} {unit}".strip()
             raise NoAnswer(
                 f"{wanted}. The nearest found is {nearest}, at {self.name} = {best:.6g}."
             )

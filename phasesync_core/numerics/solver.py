@@ -1,6 +1,6 @@
 """Integrate a `System`: one trial with its whole path, or many for their spikes and ends."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,6 +85,21 @@ def solve(
     if trials.steps[0] == 0:
         return trials, Trajectory.through(np.array([0.0, 1e-300]), trials.states[[0, 0]])
     return trials, Trajectory(work.record[: trials.steps[0]].copy())
+
+
+def rerunnable(system: System, end: float, spikes: int, budget: int) -> Callable[[Floats], Trials]:
+    """A function that runs without input from just after a spike, reusing its arrays each time."""
+    given, trials = _prepare(system, system.scales[None], end, None, spikes, False)
+    work = _work(system, 0)
+
+    def run(start: Floats) -> Trials:
+        trials.states[0], trials.spikes[0] = start, np.nan
+        trials.times[0] = trials.counts[0] = trials.steps[0] = 0
+        run_trials(system, given, trials, 0, 1, budget, work)
+        checkpoint()
+        return trials
+
+    return run
 
 
 def _prepare(
