@@ -24,6 +24,33 @@ FLAT = 1e-11
 _AT_THE_SPIKE = 1e-3
 
 
+def bin_centres(bins: int) -> Floats:
+    """Of equal bins round the circle, the first starting at 0."""
+    return (np.arange(bins) + 0.5) * TURN / bins
+
+
+def phase_histogram(phases: Floats, bins: int) -> Floats:
+    """The density per radian of each row of phases in [0, 2π), as `[row, bin]`.
+
+    NaN phases are left out, and a row that has no others is NaN.
+    """
+    rows = len(phases)
+    # A NaN goes to one more bin, which is then dropped.
+    index = np.fmin(np.minimum(phases * (bins / TURN), bins - 1), bins).astype(np.int64)
+    index += (bins + 1) * np.arange(rows)[:, None]
+    counts = np.bincount(index.ravel(), minlength=rows * (bins + 1)).reshape(rows, -1)[:, :-1]
+    with np.errstate(invalid="ignore"):
+        return counts / counts.sum(axis=1, keepdims=True) * (bins / TURN)
+
+
+def peak_phase(theta: Floats, density: Floats) -> float:
+    """Where a finely sampled density is highest, in [0, 2π); NaN if it is flat."""
+    if not np.ptp(density) >= FLAT:
+        return np.nan
+    highest = float(theta[density.argmax()])
+    return 0.0 if highest > TURN - _AT_THE_SPIKE else highest
+
+
 def points_of(edges: Floats, local: Floats) -> Floats:
     """The phases at `local`, from -1 to 1, in each piece: a row a piece."""
     return edges[:-1, None] + np.diff(edges)[:, None] * (local + 1) / 2
@@ -63,6 +90,12 @@ class PhaseDensity:
         within = legendre.legval(local, (_INTEGRATE @ self.series.T)[:, piece], tensor=False)
         return before[piece] + within * widths[piece] / 2
 
+    def quantiles(self, count: int) -> Floats:
+        """The middles of `count` slices of equal probability."""
+        theta = np.unique(points_of(self.edges, _SEARCH[::4]))
+        below = np.maximum.accumulate(self.share_below(theta))
+        return np.interp((np.arange(count) + 0.5) / count, below, theta)
+
     def binned(self, bins: int) -> Floats:
         """The mean over each of `bins` equal bins, the first starting at 0."""
         return np.diff(self.share_below(np.linspace(0, TURN, bins + 1))) * bins / TURN
@@ -96,10 +129,7 @@ class PhaseDensity:
     @property
     def theta_max(self) -> float:
         """Where the density is highest, in [0, 2π); NaN if it is flat."""
-        if np.ptp(self._fine) < FLAT:
-            return np.nan
-        theta = float(points_of(self.edges, _SEARCH).flat[self._fine.argmax()])
-        return 0.0 if theta > TURN - _AT_THE_SPIKE else theta
+        return peak_phase(points_of(self.edges, _SEARCH).ravel(), self._fine.ravel())
 
     @cached_property
     def _fine(self) -> Floats:

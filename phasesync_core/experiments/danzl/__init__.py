@@ -1,0 +1,1 @@
+"""Danzl et al.: uncoupled cells bunch in phase under independent Poisson kicks."""
