@@ -97,6 +97,23 @@ def psth(
     return Psth(edges, counts, trains, times.size - inside.size, normalisation)
 
 
+def spread_counts(values: ArrayLike, edges: Floats) -> Floats:
+    """Counts between `edges`, with each value spread evenly as far as its neighbours.
+
+    For the spike times or voltages of a noiseless ensemble with evenly spaced phases, this is
+    the histogram with the cells in between filled in. It has none of the steps of one whole
+    count that `psth` shows. NaN is skipped.
+
+    >>> spread_counts([0, 2, 4, 6], np.array([1.0, 2.0, 5.0])).tolist()
+    [0.5, 1.5]
+    """
+    ordered = np.sort(np.asarray(values, dtype=float), axis=None)
+    count = int(np.searchsorted(ordered, np.nan))
+    if not count:
+        return np.zeros(edges.size - 1)
+    return np.diff(np.interp(edges, ordered[:count], np.arange(count) + 0.5, left=0, right=count))
+
+
 def _pooled(spikes: ArrayLike | Sequence[ArrayLike], trains: int | None) -> tuple[Floats, int]:
     if isinstance(spikes, Sequence) and any(np.ndim(train) for train in spikes[:1]):
         given, times = len(spikes), np.concatenate([np.ravel(train) for train in spikes])

@@ -1,0 +1,74 @@
+"""The voltage density of a noiseless ensemble as it flows to threshold after a step."""
+
+import numpy as np
+
+from phasesync_core.analysis.psth import spread_counts
+from phasesync_core.analysis.synchrony import order_parameter
+from phasesync_core.experiments.experiment import Experiment, Output
+from phasesync_core.experiments.result import Result
+from phasesync_core.experiments.troyer.cells import AnyCell, CurrentStep
+from phasesync_core.experiments.troyer.speed_tables import add_densities, drawn_top
+from phasesync_core.experiments.troyer.step_run import RATE_OUTPUTS, StepRun, add_rate, describe
+from phasesync_core.numerics.arrays import Floats
+from phasesync_core.simulation.if_ensemble import even_phases
+
+_CELLS = 400
+_FRAMES = 150
+_VOLTAGE_BINS = 60
+_CELLS_ON_CIRCLE = 40
+
+
+class StepDensity(CurrentStep, AnyCell):
+    """A cell and a step of current."""
+
+
+def _add_flow(result: Result, run: StepRun, times: Floats) -> None:
+    voltages = run.simulate(even_phases(_CELLS), times).voltages
+    cell = run.after
+    lowest = np.nanmin(voltages, initial=cell.y_reset)
+    edges = np.linspace(lowest, drawn_top(cell), _VOLTAGE_BINS + 1)
+    width = edges[1] - edges[0]
+    if run.before.fires:
+        counts = [spread_counts(frame, edges) for frame in voltages.T]
+    else:
+        counts = [np.histogram(frame[~np.isnan(frame)], edges)[0] for frame in voltages.T]
+    density = np.transpose(counts) / (_CELLS * width)
+    voltage = cell.threshold + edges[:-1] + width / 2
+    result.grid("flow", time=(times, "ms"), voltage=(voltage, "mV"), density=(density, "1/mV"))
+    # The pile next to threshold would otherwise use up the whole colour scale.
+    result.mark(colour_top=np.quantile(density, 0.99) or None, flow_top=1.1 * density.max() or None)
+    result.mark(flow_start=times[0])
+
+
+def _add_circle(result: Result, run: StepRun, times: Floats) -> None:
+    if not (run.before.fires and run.after.fires):
+        result.absent["phases"] = "A silent cell has no phase."
+        return
+    phases = 2 * np.pi * run.simulate(even_phases(_CELLS_ON_CIRCLE)).phases(times)
+    cells = np.arange(1, _CELLS_ON_CIRCLE + 1)
+    result.grid("phases", time=(times, "ms"), cell=(cells, ""), phase=(phases, "rad"))
+    result.set(order=abs(order_parameter(2 * np.pi * run.ensemble.phases(np.zeros(1))[:, 0])))
+
+
+def compute(settings: StepDensity) -> Result:
+    run = StepRun(*settings.stepped(settings.cell()), cells=_CELLS)
+    result = Result(summary=describe(run))
+    start, stop = run.window
+    # Frames stay well under half a cycle apart, so that the circle turns the right way.
+    fast = run.periods[0] < 4 * stop / _FRAMES
+    times = np.linspace(0 if fast else max(start, -stop / 4), stop, _FRAMES)
+    add_rate(result, run)
+    add_densities(result, run)
+    _add_flow(result, run, times)
+    _add_circle(result, run, times)
+    return result
+
+
+EXPERIMENT = Experiment(
+    name="step-density",
+    title="The density flows to threshold",
+    settings=StepDensity,
+    compute=compute,
+    outputs={"order": Output("Order parameter after the step"), **RATE_OUTPUTS},
+    heavy=StepDensity.is_slow,
+)
