@@ -87,6 +87,11 @@ class Real(Setting):
             raise self.refusal(name, value)
         return number
 
+    def nearest(self, number: float) -> float:
+        """The allowed value nearest to `number`, in the digits of the slider's step."""
+        rounded = round(number, max(0, -math.floor(math.log10(self.step))))
+        return min(max(rounded, self.bounds[0]), self.bounds[1])
+
     def write(self, value: Any) -> str:
         return repr(float(value)).removesuffix(".0")
 

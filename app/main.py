@@ -1,0 +1,5 @@
+"""What `panel serve app` runs for each visitor."""
+
+from phasesync_app.shell.entrance import admit_visitor
+
+admit_visitor()

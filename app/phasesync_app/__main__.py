@@ -1,0 +1,3 @@
+from phasesync_app.cli import main
+
+main(prog_name="phasesync")

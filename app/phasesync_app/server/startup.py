@@ -1,0 +1,42 @@
+"""What a server process does once, before its first visitor."""
+
+import gc
+import logging
+import sys
+import threading
+
+from bokeh.embed.bundle import extension_dirs
+from threadpoolctl import threadpool_limits
+
+from phasesync_app.catalogue import headline_experiments
+from phasesync_app.plots.live import figures_json
+from phasesync_app.resources import WEB, web_route
+from phasesync_app.server import compiling  # noqa: F401  It must listen before anything compiles.
+from phasesync_app.server.jobs import jobs
+from phasesync_core import run
+
+# The event loop waits this long for the GIL at every system call while a job runs Python code.
+_SWITCH_SECONDS = 0.0005
+
+
+def prepare_server() -> None:
+    extension_dirs[web_route()] = WEB
+    jobs()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    threading.Thread(target=_warm_up, name="phasesync-warm-up", daemon=True).start()
+
+
+def _warm_up() -> None:
+    """Load or compile the headline experiments while the first visitor reads the home page."""
+    try:
+        names = headline_experiments()
+        # The matrices are small: more BLAS threads would only spin on the other visitors' cores.
+        threadpool_limits(1)
+        for name in names:
+            run(name)
+            figures_json(name)
+    except Exception:
+        logging.getLogger(__name__).exception("Warming up failed")
+    # Keeps the libraries' million objects out of every later collection.
+    gc.collect()
+    gc.freeze()

@@ -1,0 +1,1 @@
+"""The page around the plots: address, controls, and the talk with one browser."""

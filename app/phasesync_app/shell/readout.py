@@ -1,0 +1,54 @@
+"""The words and numbers that go to the browser with each frame."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from phasesync_app.catalogue import view_of
+from phasesync_app.shell.address import fits_in_address
+from phasesync_app.shell.choices import Choices
+from phasesync_app.wording import shown
+from phasesync_core import Result
+from phasesync_core.experiments.kinds import File
+from phasesync_core.experiments.registry import experiment
+
+
+@cache
+def _preset_values(name: str) -> list[Mapping[str, Any]]:
+    kind = experiment(name).settings
+    return [kind(**preset.settings).changed() for preset in view_of(name).presets]
+
+
+def state_of(choices: Choices) -> dict[str, Any]:
+    """What follows from the settings alone."""
+    kind, changed = choices.kind, choices.changed()
+    presets = _preset_values(choices.experiment.name)
+    return {
+        "query": choices.query(),
+        "presets": [index for index, values in enumerate(presets) if values == changed],
+        "files": {
+            key: value and value.name
+            for key, value in choices.values().items()
+            if isinstance(kind.setting(key), File)
+        },
+        "unlinked": [
+            kind.setting(key).label
+            for key, value in changed.items()
+            if not fits_in_address(kind, key, value)
+        ],
+        "canRestore": choices.can_restore,
+    }
+
+
+def readout_of(name: str, result: Result) -> dict[str, Any]:
+    outputs = experiment(name).outputs
+    return {
+        "summary": result.summary,
+        "noAnswer": result.no_answer,
+        "notes": result.notes,
+        "numbers": [
+            [outputs[key].label, shown(value), result.units[key]]
+            for key in view_of(name).key_numbers
+            if (value := result.scalars[key]) is not None
+        ],
+    }
