@@ -45,7 +45,7 @@ def _chosen(arguments: list[str], saved: Path | None) -> tuple[str, dict[str, An
     "paths",
     type=click.Path(path_type=Path),
     multiple=True,
-    help="Also write the arrays (.csv, .npz), the plots (.svg, .png, .pdf) or the settings (.json).",
+    help="Also write arrays (.csv, .npz), plots (.svg, .png, .pdf) or settings (.json).",
 )
 @click.option("--load", type=click.Path(path_type=Path), help="Start from saved settings (.json).")
 def run(arguments: tuple[str, ...], paths: tuple[Path, ...], load: Path | None) -> None:

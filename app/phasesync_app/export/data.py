@@ -46,7 +46,7 @@ def _columns(result: Result) -> Iterator[list[Any]]:
 
 
 def csv_bytes(outcome: Outcome) -> bytes:
-    """One plain table: `name`, `value` and `unit` hold the settings and scalars, then the arrays."""
+    """One plain table: settings and scalars under `name`, `value` and `unit`, then the arrays."""
     facts = [("name", "value", "unit"), *([_cell(v) for v in fact] for fact in _facts(outcome))]
     text = io.StringIO()
     csv.writer(text).writerows(zip_longest(*zip(*facts, strict=True), *_columns(outcome.result)))

@@ -15,7 +15,7 @@ class IncomingFile:
         self._data: bytearray | None = None
 
     def add(self, piece: Mapping[str, Any], limit: int) -> Upload | None:
-        """Take the next piece; the last one gives the file. The rest of a refused one is ignored."""
+        """Take the next piece; the last gives the file. The rest of a refused one is ignored."""
         name, size = str(piece["filename"])[:_LONGEST_NAME], int(piece["size"])
         data, self._data = (bytearray() if piece["offset"] == 0 else self._data), None
         if data is None:
