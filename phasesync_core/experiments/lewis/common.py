@@ -27,6 +27,7 @@ def coupling(default: float) -> Any:
         step=0.01,
         label="Coupling g",
         help="The gap junction's conductance, relative to the drive.",
+        carried=True,
     )
 
 
@@ -38,6 +39,7 @@ def spike_effect(default: float) -> Any:
         step=0.001,
         label="Spike effect β",
         help="The area under a spike. Each spike lifts the other cell by gβ.",
+        carried=True,
     )
 
 
@@ -59,6 +61,7 @@ def leak_rate() -> Any:
         step=0.01,
         label="Leak",
         help="The share of the drive that leaks away at threshold. The paper has none.",
+        carried=True,
     )
 
 

@@ -36,7 +36,7 @@ class GapCurrent(Settings):
         100, (1, 2000), slider=(20, 300), step=1, unit="pF", label="Capacitance C",
         help="Each cell's membrane capacitance.",
     )  # fmt: skip
-    u0: float = common.start(0.6)
+    u0: float = common.start(0.8)
     threshold: float = real(
         20, (1, 100), slider=(5, 40), step=0.5, unit="mV", label="Threshold",
         help="The height of the threshold above the reset potential.", rare=True,

@@ -66,11 +66,14 @@ def _add_states(result: Result, pair: GapPair) -> None:
         multiplier=pair.multiplier,
         cycle_low=low,
         cycle_high=high,
+        cycle_multiplier=pair.slope(low) * pair.slope(high),
         antiphase_period=2 * pair.firing_time(u_star),
     )
     if region != "immediate":
         result.mark(u_least=pair.u_least)
-    if region == "antiphase" and pair.kick[0] == 0 and pair.u_a[0] == 0 and pair.g < 1 - pair.leak:
+        # At g = 1 - leak the map ends upright.
+        result.set(edge_slope=pair.slope(1.0) if pair.g != 1 - pair.leak else None)
+    if pair.beta == 0 and pair.g < 1 - pair.leak:
         result.set(sync_multiplier=pair.slope(0.0) * pair.slope(1.0))
 
 
@@ -171,6 +174,8 @@ EXPERIMENT = Experiment(
         "antiphase_period": Output("Anti-phase period"),
         "cycle_low": Output("2-cycle, lower point"),
         "cycle_high": Output("2-cycle, upper point"),
+        "cycle_multiplier": Output("2-cycle, multiplier"),
+        "edge_slope": Output("Slope just below u = 1"),
         "sync_multiplier": Output("ψ′(0) ψ′(1), where the map is continuous"),
         "sync_spike": Output("First joint spike"),
         "map_error": Output("Map − simulation"),

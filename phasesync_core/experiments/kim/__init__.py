@@ -1,0 +1,1 @@
+"""Kim: integrate-and-fire cells coupled by delayed pulses."""
