@@ -27,6 +27,7 @@ Curve = Callable[[Floats], Floats] | tuple[ArrayLike, ArrayLike]
 SAMPLES = 4096
 # A drift this small beside H itself is rounding, or the error of the PRC.
 _NEUTRAL = 1e-6
+_NEAR_SYNCHRONY = 0.05  # cycles
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,11 @@ class LockedState(NamedTuple):
 
     @property
     def name(self) -> str:
-        return {0.0: "synchrony", 0.5: "anti-phase"}.get(self.lag, "out of phase")
+        apart = min(self.lag, 1 - self.lag)
+        if apart in (0.0, 0.5):
+            return "anti-phase" if apart else "synchrony"
+        lag = f"±{apart:.2g} cycles"
+        return f"near-synchrony ({lag})" if apart < _NEAR_SYNCHRONY else f"a lag of {lag}"
 
 
 @dataclass(frozen=True)
@@ -159,11 +164,7 @@ def gap_interaction(
 
 def describe_locking(states: list[LockedState]) -> str:
     """The stable states in a few words, such as "synchrony and anti-phase"."""
-    names = [
-        state.name if state.lag in (0.0, 0.5) else f"a lag of ±{state.lag:.2g} cycles"
-        for state in states
-        if state.stable and state.lag <= 0.5
-    ]
+    names = [state.name for state in states if state.stable and state.lag <= 0.5]
     return " and ".join(names) or "no lag"
 
 

@@ -1,0 +1,11 @@
+"""The page of Gutkin, Ermentrout and Reyes: PRCs, PSTHs and adaptation."""
+
+from phasesync_app.pages.gutkin.consequences import COVARIANCE, NOISE, PAIR, TRAUB
+from phasesync_app.pages.gutkin.responses import FAMILY, FIT, NEURON, PRC, PULSE
+from phasesync_app.pages.kit import Page
+
+PAGE = Page(
+    title="Phase-response curves and adaptation",
+    shows="A cell's PRC gives its PSTH, and adaptation skews the PRC towards late inputs.",
+    views=[PRC, NEURON, PULSE, FAMILY, FIT, NOISE, COVARIANCE, TRAUB, PAIR],
+)

@@ -1,0 +1,425 @@
+"""The theta-neuron and its PRCs: Figs 1 to 6 and 11."""
+
+from phasesync_app.pages.gutkin.words import (
+    ADAPTATION,
+    ADVANCE,
+    ANGLE,
+    CONSTANTS,
+    INFERRED,
+    PHASE,
+    PSTH,
+    SPIKES,
+    TIME,
+)
+from phasesync_app.pages.kit import (
+    Bars,
+    Click,
+    Family,
+    HLine,
+    Line,
+    Marker,
+    PhaseCircle,
+    Plot,
+    Points,
+    Preset,
+    Role,
+    Rows,
+    View,
+    VLine,
+)
+
+_SPIKES = Plot("Spikes", TIME, SPIKES, [Line("trace", "time", "v", Role.SIMULATION, thin=True)])
+_Z = Plot(
+    "Adaptation",
+    TIME,
+    "z",
+    [Line("trace", "time", "z", Role.SIMULATION)],
+    caption="Each spike raises z, which then decays until the cell can fire again.",
+)
+
+
+def _psth(theory: str, caption: str) -> Plot:
+    return Plot(
+        "PSTH of the next spike",
+        "Time since the pulse (ms)",
+        "Rate (Hz)",
+        [
+            Bars("psth", "time", "rate", Role.SIMULATION, "Simulated cells"),
+            Line("predicted_psth", "time", "rate", Role.THEORY, theory),
+            VLine(0),
+        ],
+        caption=caption,
+    )
+
+
+PRC = View(
+    experiment="theta-prc",
+    tab="Two PRCs",
+    lead="A faint pulse moves the next spike by $Z_1$. An adapting cell gives most of that back;"
+    " what lasts is the adjoint $Z_\\infty$.",
+    plots=[
+        Plot(
+            "Next spike and adjoint",
+            PHASE,
+            ADVANCE,
+            [
+                HLine(0),
+                Line("prc", "phase", "first", Role.THEORY, "Next spike Z₁"),
+                Line("prc", "phase", "adjoint", Role.THIRD, "Adjoint Z∞"),
+                Line("closed_form", "phase", "advance", Role.PRINTED, "Eq 5"),
+                Points("direct", "phase", "first", Role.SIMULATION, "Direct pulses"),
+                VLine("phase", Role.PRESENT),
+            ],
+            caption="Click a phase to follow its pulse from spike to spike.",
+            xlim=(0, 1),
+            click=Click(x="phase"),
+        ),
+        Plot(
+            "Why they differ",
+            "Spike after the pulse",
+            ADVANCE,
+            [
+                HLine(0),
+                HLine("first_at_phase", Role.THEORY, "Z₁"),
+                HLine("adjoint_at_phase", Role.THIRD, "Z∞"),
+                Line("followed", "spike", "advance", Role.SIMULATION, thin=True),
+                Points("followed", "spike", "advance", Role.SIMULATION, "Simulated"),
+            ],
+            caption="An early spike finds z still high, so the intervals after it are longer.",
+        ),
+        _psth("From Z₁", "Spikes bunch where the PRC falls, and thin out where it rises."),
+        _SPIKES,
+        _Z,
+    ],
+    presets=[
+        Preset("Fig 1B", {"g_z": 0}, "Without adaptation the PRC is a raised cosine."),
+        Preset("Weak adaptation", {"g_z": 1, "rate": 30, "phase": 0.55}),
+        Preset(
+            "Fig 11",
+            {"g_z": 5, "rate": 7},
+            "As printed: no early negative lobe, though the adjoint has a late one.",
+        ),
+        Preset(
+            "Fig 11, θ_T = 2.5",
+            {"g_z": 5, "rate": 7, "theta_t": 2.5, "phase": 0.7},
+            "A departure: with adaptation that opens earlier than printed, the lobe appears.",
+        ),
+    ],
+    key_numbers=["first_peak", "first_peak_phase", "adjoint_peak", "adjoint_peak_phase", "bias"],
+    equations=[
+        ANGLE,
+        ADAPTATION,
+        CONSTANTS,
+        ("Without adaptation", r"Z_1 = Z_\infty = (1 - \cos 2\pi\phi)/(2b)"),
+        PSTH,
+    ],
+    departures=[
+        "The paper treats the next-spike PRC and the adjoint as one curve. We do not.",
+        "Fig 11's negative lobe needs a lower $\\theta_T$ than the printed 3.",
+        INFERRED,
+    ],
+)
+
+_CHOSEN_BIAS = "The paper gives no bias for this figure; ours settles near 30 Hz."
+
+NEURON = View(
+    experiment="theta-neuron",
+    tab="The cell",
+    lead="A quadratic integrate-and-fire cell, wrapped on a circle. Each spike adds to a slow "
+    "current $z$, which slows the firing.",
+    plots=[
+        _SPIKES,
+        Plot(
+            "Instantaneous rate",
+            TIME,
+            "1 / interval (Hz)",
+            [
+                Line("rates", "time", "rate", Role.SIMULATION, thin=True),
+                Points("rates", "time", "rate", Role.SIMULATION, size=5),
+            ],
+            xlim=(0, "duration"),
+            ylim=(0, None),
+        ),
+        Plot(
+            "The circle",
+            "−cos θ",
+            "−sin θ",
+            [
+                Line("circle", "x", "y", Role.DATA, thin=True),
+                Points("rest", "x", "y", Role.STABLE, "Rest", size=13),
+                Points("threshold", "x", "y", Role.UNSTABLE, "Threshold", size=13),
+                Points("spike", "x", "y", Role.SECOND, "Spike", size=11),
+            ],
+            caption="Just after a spike. As z decays, rest and threshold merge and it fires.",
+            xlim=(-1.25, 1.25),
+            ylim=(-1.25, 1.25),
+            square=True,
+            bare=True,
+        ),
+        _Z,
+        Plot(
+            "The f–I curve",
+            "Net bias b",
+            "Rate (Hz)",
+            [
+                Line("unadapted", "bias", "rate", Role.THEORY, "√b / πτ_s"),
+                Line("adapted", "bias", "rate", Role.THIRD, "Adapted"),
+                Marker("bias", "first_rate", Role.BEFORE, "First interval"),
+                Marker("bias", "last_rate", Role.AFTER, "Last interval"),
+            ],
+            caption="Adaptation turns the square root into nearly a straight line. Click to set b.",
+            xlim=(-0.3, "highest_bias"),
+            click=Click(x="bias"),
+        ),
+        Plot(
+            "The same run as a voltage",
+            TIME,
+            "V (mV)",
+            [
+                HLine("v_rest", Role.STABLE, "Rest"),
+                HLine("v_threshold", Role.UNSTABLE, "Threshold"),
+                Line("qif", "time", "voltage", Role.SIMULATION, thin=True),
+            ],
+            caption="V runs off to infinity in each spike and is cut here.",
+        ),
+        Plot(
+            "The angle in motion",
+            "",
+            "",
+            [PhaseCircle("motion", label="θ")],
+            caption="The cell rushes through the spike and lingers opposite it.",
+            square=True,
+            bare=True,
+        ),
+    ],
+    presets=[
+        Preset(
+            "Fig 1A",
+            {"bias": -0.25, "g_z": 0, "start_angle": 0.95, "duration": 20},
+            "No current, and a start just past threshold: one spike, then rest.",
+        ),
+        Preset("Fig 2A", {"bias": 0.16, "g_z": 0.5}, _CHOSEN_BIAS),
+        Preset("Fig 2B", {}, _CHOSEN_BIAS),
+        Preset(
+            "Trapped",
+            {"bias": 0.77, "start_z": 0.4},
+            "From z = 0 this cell fires at 10 Hz. From here it never fires.",
+        ),
+    ],
+    key_numbers=["first_rate", "last_rate", "spike_count", "rest_angle"],
+    equations=[
+        ANGLE,
+        ADAPTATION,
+        CONSTANTS,
+        (
+            "The voltage",
+            r"V = \tfrac12(V_{thr} + V_{rest}) + (V_{thr} - V_{rest})\tan\tfrac{\theta}{2}",
+        ),
+    ],
+    departures=[
+        "The printed change of variables has a wrong sign in its first term.",
+        "The rest of −65 mV and the threshold of −50 mV are ours, and only scale the picture.",
+        INFERRED,
+    ],
+)
+
+_METHODS_PULSE = {"height": 0.1, "width": 2}
+
+PULSE = View(
+    experiment="theta-pulse",
+    tab="Pulse and PSTH",
+    lead="A pulse shortens one interval and lengthens the next. Given to many cells it shapes a "
+    "PSTH, from which the PRC can be read back.",
+    plots=[
+        Plot(
+            "The first two PRCs",
+            PHASE,
+            "Advance (cycles)",
+            [
+                HLine(0),
+                Line("prc", "phase", "first", Role.FIRST, "PRC₁"),
+                Line("prc", "phase", "second", Role.SECOND, "PRC₂"),
+                VLine("phase", Role.PRESENT),
+            ],
+            caption="Click a phase to see its trace.",
+            xlim=(0, 1),
+            click=Click(x="phase"),
+        ),
+        Plot(
+            "With and without the pulse",
+            TIME,
+            SPIKES,
+            [
+                VLine("onset", Role.PRESENT, "Pulse"),
+                Line("unperturbed", "time", "v", Role.BEFORE, "Without"),
+                Line("perturbed", "time", "v", Role.AFTER, "With", thin=True),
+            ],
+            caption="The first spike moves; the second is nearly back in its place.",
+        ),
+        _psth("From PRC₁", "Each cell's next spike only, so the histogram ends after one period."),
+        Plot(
+            "The PRC from the PSTH",
+            PHASE,
+            "Advance (cycles)",
+            [
+                Line("prc", "phase", "first", Role.FIRST, "PRC₁"),
+                Points("recovered", "phase", "first", Role.THEORY, "From the PSTH"),
+            ],
+            caption="Early bins give late phases. It works while the PRC's slope stays above −1.",
+            xlim=(0, 1),
+        ),
+        Plot(
+            "Is the pulse weak?",
+            PHASE,
+            "Advance (cycles)",
+            [
+                Line("prc", "phase", "first", Role.FIRST, "PRC₁"),
+                Line("prc", "phase", "linear", Role.THEORY, "Area × Z₁ / T"),
+            ],
+            caption="A strong pulse moves the peak to earlier phases.",
+            xlim=(0, 1),
+        ),
+        Plot(
+            "Adaptation keeps the score",
+            TIME,
+            "z",
+            [
+                Line("unperturbed", "time", "z", Role.BEFORE, "Without"),
+                Line("perturbed", "time", "z", Role.AFTER, "With"),
+            ],
+            caption="The early spike adds to a z that has not yet decayed.",
+        ),
+    ],
+    presets=[
+        Preset(
+            "Fig 3",
+            {**_METHODS_PULSE, "rate": 40, "phase": 0.4},
+            "The paper's figure is a sketch; these settings are ours.",
+        ),
+        Preset("Fig 6", {}, "With the pulse of the paper's Results."),
+        Preset(
+            "Fig 6, long pulse", {**_METHODS_PULSE, "phase": 0.65}, "With the pulse of its Methods."
+        ),
+        Preset(
+            "Slope fails",
+            {"height": -0.8, "width": 2, "rate": 30, "phase": 0.85},
+            "An inhibitory pulse whose PRC falls more steeply than −1.",
+        ),
+    ],
+    key_numbers=["first", "second", "lowest_slope", "psth_gap", "recovery_gap"],
+    equations=[
+        (
+            "The PRCs",
+            r"\mathrm{PRC}_1 = 1 - \mathrm{ISI}_1/T, \qquad \mathrm{PRC}_2 = 1 - \mathrm{ISI}_2/T",
+        ),
+        PSTH,
+        (
+            "PRC from the PSTH",
+            r"Q(t) = \int_0^t \mathrm{PSTH}, \qquad \mathrm{PRC}_1(1 - Q) = Q - t/T",
+        ),
+    ],
+    departures=[
+        "The paper gives two pulses, 1 × 0.01 ms and 0.1 × 2 ms. The second is far from weak, so "
+        "the first is the default."
+    ],
+)
+
+
+def _family(title: str, column: str, axis: str, caption: str) -> Plot:
+    layers = [
+        Family("over_g_z", "phase", column, "g_z", "g_z = {:.3g}"),
+        Family("over_rate", "phase", column, "rate", "{:.3g} Hz"),
+    ]
+    return Plot(title, PHASE, axis, layers, caption=caption, xlim=(0, 1))
+
+
+def _skew(over: str, axis: str) -> Plot:
+    table = f"shape_by_{over}"
+    return Plot(
+        "Skew",
+        axis,
+        "Skew",
+        [
+            HLine(0),
+            Line(table, over, "skew", Role.THEORY),
+            Points(table, over, "skew", Role.THEORY, "Next spike"),
+            Line(table, over, "adjoint_skew", Role.THIRD),
+            Points(table, over, "adjoint_skew", Role.THIRD, "Adjoint"),
+        ],
+        caption="0 is a symmetric curve; +1 would put all the advance at the end of the cycle.",
+    )
+
+
+FAMILY = View(
+    experiment="theta-family",
+    tab="Families",
+    lead="More adaptation, or a lower rate, pushes the PRC's peak towards the end of the cycle. "
+    "The bias is solved afresh for every curve.",
+    plots=[
+        _family("Next-spike PRCs", "first", ADVANCE, ""),
+        _family("Scaled to their peaks", "scaled", "Advance ÷ peak", "The shapes alone."),
+        _skew("g_z", "Adaptation g_z"),
+        _skew("rate", "Rate (Hz)"),
+        _family("Adjoints", "adjoint", ADVANCE, "The advance that lasts."),
+        Rows("The next-spike curves", "members"),
+    ],
+    presets=[
+        Preset("Fig 4B", {}, "At 30 Hz, as in the caption. The text says 20 Hz."),
+        Preset("Fig 5A", {"over": "rate", "g_z": 1}),
+        Preset("Fig 5B", {"over": "rate"}),
+    ],
+    key_numbers=["skew_from", "skew_to", "peak_phase_from", "peak_phase_to"],
+    equations=[
+        ANGLE,
+        ("Skew", r"2\,\frac{\int \phi\,Z_+\,d\phi}{\int Z_+\,d\phi} - 1, \qquad Z_+ = \max(Z, 0)"),
+    ],
+    departures=["The paper judges skew by eye; the measure here is ours."],
+)
+
+FIT = View(
+    experiment="theta-fit",
+    tab="Fit",
+    lead="Two numbers, the adaptation $g_z$ and an amplitude, fit the model's PRC to points. "
+    "The example is synthetic, so the right answer is known.",
+    plots=[
+        Plot(
+            "Points and fit",
+            PHASE,
+            "Advance (cycles)",
+            [
+                HLine(0),
+                Points("points", "phase", "advance", Role.DATA, "{source}", size=5),
+                Line("fit", "phase", "advance", Role.THEORY, "Fit"),
+            ],
+            xlim=(0, 1),
+        ),
+        Plot(
+            "How well each g_z fits",
+            "Adaptation g_z",
+            "Rms residual (cycles)",
+            [
+                VLine("known_g_z", Role.BEFORE, "True"),
+                Line("profile", "g_z", "rms", Role.THEORY),
+                Marker("g_z", "rms", label="Best"),
+            ],
+            caption="The amplitude is fitted afresh at each g_z.",
+            ylim=(0, None),
+        ),
+        Plot(
+            "Residuals",
+            PHASE,
+            "Point − fit (cycles)",
+            [HLine(0), Points("points", "phase", "residual", Role.DATA, size=5)],
+            caption="A pattern here would mean that the model has the wrong shape.",
+            xlim=(0, 1),
+        ),
+    ],
+    presets=[
+        Preset("Fig 4A", {}, "Synthetic points: the paper's recording is not available."),
+        Preset("No scatter", {"scatter": 0}),
+        Preset("Few points", {"count": 12, "scatter": 0.02}),
+    ],
+    key_numbers=["g_z", "g_z_error", "amplitude", "rms"],
+    equations=[("Least squares", r"\min_{g_z,\,A}\ \sum_k\,[\,y_k - A\,Z_1(\phi_k;\,g_z)/T\,]^2")],
+    departures=["The paper fits a recorded cortical cell. Those data are not available."],
+)

@@ -1,0 +1,1 @@
+"""Gutkin, Ermentrout and Reyes: PRCs, PSTHs and adaptation."""
