@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
@@ -27,19 +27,50 @@ _configuring = threading.RLock()
 
 @cache
 def cache_root() -> Path:
-    """The first writable one of: the folder asked for, the user's cache, a temporary folder."""
+    """The folder asked for, or else the user's cache; if that is read-only, a temporary copy."""
     asked = os.environ.get("PHASESYNC_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(asked).absolute() if asked else _user_cache()
+    if root is not None and _is_writable(root):
+        return root
     try:
-        root = Path(asked) if asked else platformdirs.user_cache_path("phasesync")
-        if not asked and not root.is_absolute():
-            raise OSError("no home folder")
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except (OSError, RuntimeError):
         # Never a guessable name: numba unpickles whatever it finds in its cache.
-        root = Path(tempfile.mkdtemp(prefix="phasesync-"))
-        atexit.register(shutil.rmtree, root, ignore_errors=True)
-    return root
+        spare = Path(tempfile.mkdtemp(prefix="phasesync-"))
+    except OSError:
+        return root or _PACKAGE
+    atexit.register(shutil.rmtree, spare, ignore_errors=True)
+    if root is not None:
+        _copy_kernels(root, spare)
+    return spare
+
+
+def _user_cache() -> Path | None:
+    """None for a user with no home folder."""
+    try:
+        folder = platformdirs.user_cache_path("phasesync")
+    except (OSError, RuntimeError):
+        return None
+    return folder if folder.is_absolute() else None
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _copy_kernels(source: Path, target: Path) -> None:
+    """numba will not read from a cache that it cannot write to. What is lost here is compiled."""
+    with suppress(OSError):
+        for path in source.glob("*/*/*.nb[ci]"):
+            copy = target / path.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                shutil.copyfile(path, copy)
+            except OSError:
+                copy.unlink()
 
 
 @cache
@@ -68,13 +99,16 @@ def _fingerprint(source: Path) -> str:
 
 
 @contextmanager
-def cached_beside_its_callees(function: Callable[..., Any]) -> Iterator[None]:
-    """Point numba's cache at the folder for this version of `function` and its callees."""
+def cached_beside_its_callees(function: Callable[..., Any]) -> Iterator[bool]:
+    """Point numba's cache at the folder for this version of `function` and its callees.
+
+    Gives the value for numba's `cache` option, which raises if no folder can be written.
+    """
     folder = cache_root() / _fingerprint(Path(function.__code__.co_filename))
     with _configuring:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            yield
+            yield _is_writable(folder)
         finally:
             numba.config.CACHE_DIR = usual
 
@@ -87,8 +121,8 @@ def kernel(function: Function | None = None, /, **options: Any) -> Any:
     """`numba.njit` as the core uses it: lazy, cached, free of the GIL, with IEEE division."""
 
     def compiled(function: Function) -> Function:
-        with cached_beside_its_callees(function):
-            defaults = {"cache": True, "nogil": True, "error_model": "numpy"}
+        with cached_beside_its_callees(function) as can_cache:
+            defaults = {"cache": can_cache, "nogil": True, "error_model": "numpy"}
             return cast(Function, numba.njit(**defaults | options)(function))
 
     return compiled if function is None else compiled(function)

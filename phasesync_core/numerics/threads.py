@@ -3,11 +3,13 @@
 numba's `parallel=True` aborts the process when two threads enter it, so it is never used.
 """
 
+import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import TypeVar
 
 from phasesync_core.numerics.progress import checkpoint
@@ -15,7 +17,18 @@ from phasesync_core.numerics.progress import checkpoint
 Chunk = TypeVar("Chunk")
 Outcome = TypeVar("Outcome")
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+def usable_cores(quota_file: Path = Path("/sys/fs/cgroup/cpu.max")) -> int:
+    """The cores that this process may run on, or fewer under a container's `--cpus`."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        quota, period = map(int, quota_file.read_text(encoding="ascii").split())
+    except (OSError, ValueError):
+        return cores or 1
+    return min(cores or 1, math.ceil(quota / period))
+
+
+CORES = usable_cores()
 
 _pool = ThreadPoolExecutor(CORES, thread_name_prefix="phasesync-kernel")
 _limit: ContextVar[int] = ContextVar("thread_limit", default=CORES)
