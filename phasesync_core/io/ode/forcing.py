@@ -80,7 +80,7 @@ def check_unforced(system: System, values: Sequence[float]) -> None:
 
 
 def _suspects(system: System) -> list[tuple[int, str]]:
-    """The parameters that are combined with a function of time alone, outermost first."""
+    """The parameters to try: first those that are combined with a function of time alone."""
     names = list(system.parameters)
     inputs: list[frozenset[int] | None] = []
     suspects: dict[int, None] = {}
@@ -92,4 +92,5 @@ def _suspects(system: System) -> list[tuple[int, str]]:
         inputs.append(None if step.operation == "state" or None in parts else merged)
         if time in merged:
             suspects |= dict.fromkeys(sorted(merged - {time}))
-    return [(k, names[k]) for k in reversed(suspects)][:_MAX_SUSPECTS]
+    ordered = dict.fromkeys([*reversed(suspects), *range(len(names))])
+    return [(k, names[k]) for k in ordered][:_MAX_SUSPECTS]

@@ -24,9 +24,8 @@ _ARGUMENTS = [_REAL, _REAL.as_pointer(), _REAL.as_pointer(), _REAL, _REAL.as_poi
 _ZERO, _ONE = _REAL(0.0), _REAL(1.0)
 _C_NAMES = {"^": "pow", "ln": "log", "flr": "floor"}
 
-# Only unforced models run, so any time gives the same value; a fixed one keeps a silenced
-# term such as 0*exp(t) from overflowing.
-_ANY_TIME = 0.7390851332151607
+# Only unforced models run, for which all positive times are alike.
+_ANY_TIME = 1.0
 # A numerator this small over an exact zero is the rounding error of a 0/0.
 _ROUNDING = 1e-12
 # The relative distance at which the two sides of a 0/0 are averaged.
@@ -76,8 +75,9 @@ def _absolute(builder: Any, value: Any) -> Any:
     return builder.call(builder.module.declare_intrinsic("llvm.fabs", [_REAL]), [value])
 
 
-def _is_finite(builder: Any, value: Any) -> Any:
-    return builder.fcmp_ordered("<", _absolute(builder, value), _REAL(math.inf))
+def _or_else(builder: Any, value: Any, substitute: Any) -> Any:
+    """`value`, or `substitute` if it is NaN."""
+    return builder.select(builder.fcmp_ordered("==", value, value), value, substitute)
 
 
 class _Body:
@@ -91,12 +91,17 @@ class _Body:
         self.builder = builder = ir.IRBuilder(self.function.append_basic_block())
         self.singular = _FLAG(0)
         values: dict[int, Any] = {}
+        timed: set[int] = set()
         for position in needed:
             step = program.steps[position]
             operands = [values[operand] for operand in step.operands]
             values[position] = (
                 self._apply(step.operation, operands) if operands else self._leaf(step)
             )
+            if step.operation == "time" or not timed.isdisjoint(step.operands):
+                timed.add(position)
+                factors = {"*": operands, "/": operands[:1]}.get(step.operation, [])
+                values[position] = self._silenced(values[position], factors)
         for k, result in enumerate(results):
             builder.store(values[result], _at(builder, self.function.args[4], k))
         builder.ret(self.singular)
@@ -155,11 +160,19 @@ class _Body:
 
     def _divide(self, top: Any, bottom: Any) -> Any:
         builder = self.builder
-        if not isinstance(bottom, ir.Constant):
-            vanishes = builder.fcmp_ordered("<", _absolute(builder, top), _REAL(_ROUNDING))
-            both = builder.and_(vanishes, builder.fcmp_ordered("==", bottom, _ZERO))
-            self.singular = builder.or_(self.singular, both)
-        return builder.fdiv(top, bottom)
+        quotient = builder.fdiv(top, bottom)
+        if isinstance(bottom, ir.Constant):
+            return quotient
+        vanishes = builder.fcmp_ordered("<", _absolute(builder, top), _REAL(_ROUNDING))
+        both = builder.and_(vanishes, builder.not_(self._is_true(bottom)))
+        self.singular = builder.or_(self.singular, both)
+        return builder.select(both, _REAL(math.nan), quotient)
+
+    def _silenced(self, value: Any, factors: list[Any]) -> Any:
+        """A zero amplitude silences a function of time, even one that overflows."""
+        for factor in factors:
+            value = self.builder.select(self._is_true(factor), value, _ZERO)
+        return value
 
     def _call(self, name: str, operands: list[Any]) -> Any:
         kind = ir.FunctionType(_REAL, [_REAL] * len(operands)).as_pointer()
@@ -184,7 +197,7 @@ def _emit_entry(module: Any, body: Any, states: int, outputs: int) -> None:
             builder.call(body, [t, moved, p, u, side])
         for k in range(outputs):
             own, above, below = (builder.load(_at(builder, a, k)) for a in (out, *sides.values()))
-            below = builder.select(_is_finite(builder, below), below, above)
-            mean = builder.fmul(builder.fadd(above, below), _REAL(0.5))
-            builder.store(builder.select(_is_finite(builder, own), own, mean), _at(builder, out, k))
+            total = builder.fadd(_or_else(builder, above, below), _or_else(builder, below, above))
+            mean = builder.fmul(total, _REAL(0.5))
+            builder.store(_or_else(builder, own, mean), _at(builder, out, k))
     builder.ret_void()

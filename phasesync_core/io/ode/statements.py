@@ -32,7 +32,7 @@ _REFUSED_KEYWORDS = {
     r"include": "includes",
 }
 _DONE = re.compile(r"(d|do|don|done|end)\b[^=(']*", re.IGNORECASE)
-_KEYWORD_LINE = re.compile(r"([A-Za-z]+) (?![ ]?[=']|/ ?dt ?=|\([\w ,.+]*\) ?=)(.*)")
+_KEYWORD_LINE = re.compile(r"([A-Za-z]+) (?![ ]?[=']|/ ?dt ?=|\([\w ,.+]*\) ?=)(.*)", re.I)
 _DERIVATIVE = re.compile(rf"({NAME}) ?'|[dD]({NAME}) ?/ ?[dD][tT]")
 _CALL = re.compile(rf"({NAME}) ?\((.*)\)")
 _SIGNED_NUMBER = re.compile(rf"[-+]?{NUMBER}")
