@@ -15,6 +15,7 @@ import holoviews.plotting.mpl
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from phasesync_app.catalogue import view_of
 from phasesync_app.export.outcome import Outcome
@@ -78,6 +79,8 @@ def _frame_axes(axes: Any, plot: Plot, drawing: Drawing) -> None:
         if is_log:
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")
+        else:
+            axis.set_major_locator(MaxNLocator(nbins=6, steps=[1, 2, 5, 10]))
     axes.set(xlim=drawing.x_limits, ylim=drawing.y_limits, aspect="auto")
     axes.set(xlabel=drawing.x_label, ylabel=drawing.y_label)
     axes.spines[["top", "right"]].set_visible(False)

@@ -55,7 +55,7 @@ def matplotlib_style(pen: Pen) -> dict[str, Any]:
                 "alpha": pen.opacity,
             }
         case "area":
-            return {"facecolor": pen.light, "alpha": pen.opacity, "linewidth": 0}
+            return {"color": pen.light, "alpha": pen.opacity, "linewidth": 0}
     return {"alpha": pen.opacity}
 
 

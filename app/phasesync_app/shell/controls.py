@@ -63,12 +63,17 @@ class Controls:
             self.has_more |= folded
             if self._unfolded or not folded:
                 if key not in self._controls:
-                    self._controls[key] = control_for(setting(), report)
+                    self._controls[key] = control_for(setting(), partial(self._heard, key, report))
                 self._controls[key].show(value)
                 (more if folded else main).extend(self._controls[key].widgets)
         for column, widgets in ((self.main, main), (self.more, more)):
             if column.objects != widgets:
                 column.objects = widgets
+
+    def _heard(self, key: str, report: Callable[[Any], None], value: Any) -> None:
+        # A last move may arrive after the visitor has gone elsewhere.
+        if key in self._controls:
+            report(value)
 
     def _wanted(self) -> list[tuple[str, Callable[[], kinds.Setting], Any, bool, Any]]:
         wanted: list[tuple[str, Callable[[], kinds.Setting], Any, bool, Any]] = []

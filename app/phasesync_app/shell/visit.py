@@ -72,7 +72,9 @@ class Visit:
             if is_experiment:
                 self.stage.start(self._scenes)
                 self._request_figures()
-            elif place == REPORT:
+            else:
+                self.stage.controls.start(None)
+            if place == REPORT:
                 self._request_report()
         if is_experiment:
             self.stage.controls.forget_knobs()

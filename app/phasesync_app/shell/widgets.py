@@ -34,6 +34,7 @@ class Control:
     def __init__(self, setting: kinds.Setting, report: Report) -> None:
         self._setting, self._report = setting, report
         self._showing = False
+        self._unreported: list[Any] = []
         self.widgets = self._build()
         for widget in self.widgets:
             widget.param.watch(self._changed, "value")
@@ -52,18 +53,34 @@ class Control:
         if isinstance(setting, kinds.Switch):
             return [_widget(pn.widgets.Checkbox, title, "switch", tags=[setting.help])]
         assert isinstance(setting, kinds.Text)
-        about = {"description": setting.help, "placeholder": setting.placeholder}
-        # One character too many is let in, so that a longer text is refused and not cut short.
-        about |= {"max_length": setting.limit + 1}  # type: ignore[dict-item]
+        about = {
+            "description": setting.help,
+            "placeholder": setting.placeholder,
+            # One character too many is let in, so that a longer text is refused, not cut short.
+            "max_length": setting.limit + 1,
+        }
         if setting.lines == 1:
             return [_widget(pn.widgets.TextInput, title, "words", **about)]
         return [_widget(pn.widgets.TextAreaInput, title, "lines", rows=setting.lines, **about)]
 
     def _changed(self, event: Any) -> None:
-        if not self._showing:
-            self._report(event.new)
+        if self._showing:
+            return
+        if not self._unreported:
+            # Panel calls its watchers without the document's lock, which a redraw needs.
+            pn.state.curdoc.add_next_tick_callback(self._report_latest)
+        self._unreported.append(event.new)
+
+    def _report_latest(self) -> None:
+        latest, self._unreported = self._unreported[-1], []
+        self._report(self._meant(latest))
+
+    def _meant(self, value: Any) -> Any:
+        return value
 
     def show(self, value: Any) -> None:
+        if self._unreported:
+            return
         self._showing = True
         try:
             self._display(value)
@@ -88,10 +105,9 @@ class NumberControl(Control):
         span = {"start": start, "end": end, "step": setting.step, "value": start}
         return [entry, _widget(_Slider, self._title, "slider", show_value=False, **span)]
 
-    def _changed(self, event: Any) -> None:
-        if not self._showing:
-            typed = isinstance(event.new, str)
-            self._report(event.new.replace("−", "-") if typed else float(f"{event.new:.12g}"))
+    def _meant(self, value: Any) -> Any:
+        # A slider's steps add up to numbers such as 0.30000000000000004.
+        return value.replace("−", "-") if isinstance(value, str) else float(f"{value:.12g}")
 
     def _display(self, value: Any) -> None:
         entry, slider = self.widgets

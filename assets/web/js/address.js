@@ -9,12 +9,12 @@ const WRITE_MS = 350;
 let query = location.search.slice(1);
 let timer = null;
 let goingBack = false;
+const opening = new URLSearchParams(location.search);
+const display = Object.fromEntries(DISPLAY_KEYS.map((key) => [key, opening.get(key)]));
 
-export function addressWith(display = {}) {
-  const now = new URLSearchParams(location.search);
+export function addressWith(changes = {}) {
   const next = new URLSearchParams(query);
-  for (const key of DISPLAY_KEYS) {
-    const value = key in display ? display[key] : now.get(key);
+  for (const [key, value] of Object.entries({ ...display, ...changes })) {
     if (value === null) next.delete(key);
     else next.set(key, value);
   }
@@ -23,13 +23,15 @@ export function addressWith(display = {}) {
   return url.href;
 }
 
-export function writeAddress(display = {}) {
-  const address = addressWith(display);
+export function writeAddress(displayChanges = {}) {
+  Object.assign(display, displayChanges);
+  const address = addressWith();
   if (address !== location.href) history.replaceState(null, "", address);
 }
 
 export function follow(newQuery) {
   query = newQuery;
+  goingBack = false;
   if (timer !== null) return;
   writeAddress();
   timer = setTimeout(() => {

@@ -142,8 +142,12 @@ export class Figure {
   pin() {
     this.ghosts = this.renderers.flatMap((original, index) => {
       if (!original.visible || !["curve", "dots"].includes(this.pens[index].kind)) return [];
-      const glyph = original.glyph.clone();
-      glyph.setv({ line_alpha: GHOST_OPACITY, ...("fill_alpha" in glyph && { fill_alpha: GHOST_OPACITY }) });
+      const pen = this.pens[index];
+      const glyph = new original.glyph.constructor({
+        ...glyphStyle(pen, this.look),
+        ...(pen.kind === "dots" && { marker: pen.marker, fill_alpha: GHOST_OPACITY }),
+        line_alpha: GHOST_OPACITY,
+      });
       const source = new original.data_source.constructor({ data: { ...original.data_source.data } });
       return [{ index, renderer: new original.constructor({ glyph, data_source: source, name: "ghost" }) }];
     });

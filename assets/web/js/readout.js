@@ -12,7 +12,7 @@ export function clearReadout() {
 
 function presetNote(index) {
   const note = find(`[data-preset-note="${index}"]`);
-  return note ? [element("li", note.content.cloneNode(true))] : [];
+  return note ? [Object.assign(element("li", note.content.cloneNode(true)), { className: "of-preset" })] : [];
 }
 
 export function showReadout({ summary, noAnswer, numbers, notes }, presets) {
