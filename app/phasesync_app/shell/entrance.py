@@ -1,22 +1,20 @@
 """Turn a request for the page into a visit, or refuse it if the server is full."""
 
-import threading
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import panel as pn
 from markupsafe import Markup
 from panel.io.resources import DIST_DIR, LOCAL_DIST
 from panel.io.resources import _env as panel_templates
+from tornado.process import task_id
 
 from phasesync_app.resources import ASSETS, web_url
+from phasesync_app.server import visitors
 from phasesync_app.server.limits import limits
 from phasesync_app.shell.address import destination_of
 from phasesync_app.shell.scenes import scene_of
 from phasesync_app.shell.visit import Visit
-
-_visits: dict[str, Visit] = {}
-_door = threading.Lock()
 
 
 @cache
@@ -33,17 +31,15 @@ def _template(name: str) -> Any:
 
 def admit_visitor() -> None:
     document = pn.state.curdoc
-    with _door:
-        is_full = sum(visit.is_present() for visit in _visits.values()) >= limits().max_visitors
-        visit = (
-            None if is_full else _visits.setdefault(document.session_context.id, Visit(document))
-        )
+    context = document.session_context
+    visit = visitors.admit(context.id, partial(Visit, document), _places(context.request))
     if visit is None:
         page = pn.Template(_template("full.html"))
         page.add_variable("max_visitors", limits().max_visitors)
         title = "The server is full · phasesync"
     else:
         document.on_session_destroyed(_forget)
+        document.on_event("connection_lost", partial(_see_off, document))
         arguments = pn.state.session_args.items()
         visit.go(destination_of({k: v[-1].decode(errors="replace") for k, v in arguments}))
         scene = scene_of(visit.place)
@@ -61,8 +57,19 @@ def admit_visitor() -> None:
     page.server_doc(document, title=title, location=False)
 
 
+def _places(request: Any) -> int:
+    """A page that one process admitted may open its websocket on another, which must take it."""
+    was_admitted = task_id() is not None and request.path.endswith("/ws")
+    return limits().max_visitors * (2 if was_admitted else 1)
+
+
+def _see_off(document: Any, _: Any) -> None:
+    """A tab that loses its connection reloads, so its session need not wait for it."""
+    context = document.session_context
+    if context is not None and context.session.connection_count <= 1:
+        visitors.dismiss(context.id)
+        context.session.request_expiration()
+
+
 def _forget(session_context: Any) -> None:
-    with _door:
-        visit = _visits.pop(session_context.id, None)
-    if visit is not None:
-        visit.end()
+    visitors.dismiss(session_context.id)

@@ -12,7 +12,8 @@ from functools import partial
 from typing import Any
 
 from phasesync_app.server.compiling import is_compiling
-from phasesync_app.server.jobs import Job, jobs
+from phasesync_app.server.job import Job
+from phasesync_app.server.jobs import jobs
 from phasesync_core import InputError
 
 # A drag is computed at most 20 times a second, however many positions the browser sends.
@@ -146,6 +147,6 @@ class Lane:
 
 
 def _doing(job: Job, request: Request) -> str:
-    if is_compiling():
+    if job.compiling if job.heavy else is_compiling():
         return "Compiling the numerical kernels. This happens on the first start only."
     return f"{request.doing}…" if job.started else "Waiting for a turn on the server…"
