@@ -10,7 +10,8 @@ from phasesync_core.io.ode.program import OPERATIONS, Program
 from phasesync_core.io.ode.source import LineError
 from phasesync_core.io.ode.system import System
 
-_MAX_SUSPECTS = 20
+# The search for a parameter to advise may look at this many steps in all.
+_SEARCH_STEPS = 30_000
 _Range = tuple[float, float]
 _ANY: _Range = (-math.inf, math.inf)
 
@@ -93,4 +94,4 @@ def _suspects(system: System) -> list[tuple[int, str]]:
         if time in merged:
             suspects |= dict.fromkeys(sorted(merged - {time}))
     ordered = dict.fromkeys([*reversed(suspects), *range(len(names))])
-    return [(k, names[k]) for k in ordered][:_MAX_SUSPECTS]
+    return [(k, names[k]) for k in ordered][: _SEARCH_STEPS // len(inputs)]

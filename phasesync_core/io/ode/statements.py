@@ -31,7 +31,7 @@ _REFUSED_KEYWORDS = {
     r"exp\w*": "compiled libraries (export)",
     r"include": "includes",
 }
-_DONE = re.compile(r"(d|do|don|done|end)\b[^=(']*", re.IGNORECASE)
+_DONE = re.compile(r"(d|do|don|done)\b[^=(']*", re.IGNORECASE)
 _KEYWORD_LINE = re.compile(r"([A-Za-z]+) (?![ ]?[=']|/ ?dt ?=|\([\w ,.+]*\) ?=)(.*)", re.I)
 _DERIVATIVE = re.compile(rf"({NAME}) ?'|[dD]({NAME}) ?/ ?[dD][tT]")
 _CALL = re.compile(rf"({NAME}) ?\((.*)\)")
@@ -93,6 +93,9 @@ def read_declarations(text: str) -> Declarations:
     for line in statements(text, found.notes):
         if _DONE.fullmatch(line.text):
             break
+        if line.text.lower() == "end":
+            # A common stand-in for `done`, which XPP passes over.
+            continue
         if line.text.startswith("@"):
             _read_options(found, line)
         elif keyword := _KEYWORD_LINE.fullmatch(line.text):

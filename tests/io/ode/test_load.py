@@ -34,6 +34,7 @@ def jumped(model, state, which=0):
     [
         *(PLAIN.replace("par", word) for word in ["p", "param", "PARAMS", "parameter", "number"]),
         PLAIN.upper(),
+        PLAIN.replace("init", "end\ninit"),
         PLAIN.replace(",", "  "),
         PLAIN.replace(",", " , ").replace("=", " = "),
         PLAIN.replace(" ", "\t").replace("\n", " \r\n\r\n  "),
