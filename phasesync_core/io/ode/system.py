@@ -85,7 +85,7 @@ def _system(name: str, found: Declarations) -> System:
 
 def _switched_parameters(found: Declarations) -> list[str]:
     """A parameter that a reset changes is part of the state."""
-    switched = {}
+    switched: dict[str, None] = {}
     for reset in found.resets:
         for key, formula in reset.assignments:
             if key in found.parameters:
