@@ -44,18 +44,22 @@ def next_difference(cell: PulseCell, delay: float, jump: float, lag: Floats) -> 
 
 
 def case_4_differences(
-    cell: PulseCell, delay: float, strength: float, lag: Floats
+    cell: PulseCell, delay: float, strength: float, lag: ArrayLike, cycles: int
 ) -> tuple[Floats, Floats]:
-    """The paper's u2 and u4, which hold for inhibition with T - delay < lag <= delay."""
-    period = cell.period
+    """The paper's u1, u3, ... and u2, u4, ..., each preceded by the lag, along the first axis.
+
+    They hold for inhibition with T - delay <= lag <= delay, where a pulse is always in flight
+    and the state is two numbers. The odd ones are the times between the cells' spikes.
+    """
 
     def lost(phase: Floats) -> Floats:
         return phase - cell.after_pulse(phase, -strength)
 
-    u1 = lag + lost(delay - lag)
-    u2 = u1 - lost(delay + lag - period)
-    u3 = u2 + lost(delay - u1)
-    return u2, u3 - lost(delay + u2 - period)
+    odd, even = [np.asarray(lag, dtype=float)], [np.asarray(lag, dtype=float)]
+    for _ in range(cycles):
+        odd.append(even[-1] + lost(delay - odd[-1]))
+        even.append(odd[-1] - lost(delay + even[-1] - cell.period))
+    return np.array(odd), np.array(even)
 
 
 class Thresholds(NamedTuple):

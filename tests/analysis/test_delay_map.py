@@ -107,16 +107,15 @@ def test_one_cycle_of_each_case_matches_the_simulation():
     assert len(seen) == 4
 
 
-def test_the_two_cycles_of_case_4_match_the_simulation():
+def test_the_recurrence_of_case_4_matches_the_simulation():
     rng = np.random.default_rng(0)
     for delay, strength, share in rng.uniform((0.52, 0, 0), (0.99, 1, 1), (200, 3)):
         lag = T - delay + share * (2 * delay - T)
-        u2, u4 = case_4_differences(CELL, delay, strength, np.array(lag))
-        spikes = PAIR.run(delay, -strength, lag, 5).spikes_of(1)
-        # Each is measured as the follower's pulse lands, by when the leader is a spike ahead.
-        for expected, sent in ((u2, spikes[0]), (u4, spikes[1])):
-            found = difference_after(delay, strength, lag, sent + delay + 2e-11)
-            assert (found - expected + T / 2) % T == approx(T / 2, abs=1e-9)
+        odd, even = case_4_differences(CELL, delay, strength, lag, 10)
+        run = PAIR.run(delay, -strength, lag, 25)
+        leader, follower = run.spikes_of(0), run.spikes_of(1)
+        assert odd == approx(follower[:11] - leader[:11], abs=1e-9)
+        assert even[1:] == approx(T - (leader[2:12] - follower[1:11]), abs=1e-9)
 
 
 def test_without_delay_only_the_floor_synchronises():

@@ -1,5 +1,7 @@
 """The settings that Kim's experiments share."""
 
+import numpy as np
+
 from phasesync_core.analysis.delay_map import thresholds
 from phasesync_core.errors import InputError
 from phasesync_core.experiments.experiment import Output
@@ -143,6 +145,13 @@ class PairSettings(PulseSettings):
                 f"initial_lag = {self.initial_lag:g} is longer than cell 2's period: "
                 f"give a number from 0 to {int(self.longest_lag * 1e6) / 1e6:g}."
             )
+
+
+def add_lag_axis(result: Result, period: float) -> None:
+    """One axis for all the lags so far recorded, long enough that synchrony's residue is flat."""
+    lags = [table["lag"].values for table in result.tables.values() if "lag" in table]
+    top = np.nanmax(np.concatenate([[0.6 * period], *lags]))
+    result.mark(lag_low=-0.04 * top, lag_high=1.06 * top)
 
 
 def add_thresholds(result: Result, settings: PairSettings) -> None:

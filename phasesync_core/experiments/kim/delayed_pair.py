@@ -120,8 +120,27 @@ def _add_case_4(result: Result, settings: DelayedPair) -> None:
     cell, delay = settings.cell, settings.delay
     if not settings.outside_rule and 2 * delay > cell.period:
         lag = np.linspace(cell.period - delay, delay, 100)
-        u2, _ = delay_map.case_4_differences(cell, delay, settings.strength, lag)
-        result.table("case_4", lag=(lag, ""), next=(u2, ""))
+        _, even = delay_map.case_4_differences(cell, delay, settings.strength, lag, 1)
+        result.table("case_4", lag=(lag, ""), next=(even[1], ""))
+
+
+def _continued(result: Result, settings: DelayedPair, run: NetworkRun, orbit: Floats) -> Floats:
+    """An orbit that has left the map, carried on by the recurrence of case 4 where that holds."""
+    orbit = orbit[np.isfinite(orbit)]
+    if settings.outside_rule:
+        result.notes.append("The cobweb stops where pulses begin to overlap in flight.")
+        return orbit
+    result.notes.append(
+        "Pulses overlap in flight here, so the cobweb follows case 4's two-step recurrence, "
+        "which leaves the curve after one cycle."
+    )
+    odd, even = delay_map.case_4_differences(
+        settings.cell, settings.delay, settings.strength, orbit[-1], _MAP_STEPS // 2
+    )
+    if orbit.size == 1:
+        apart = run.spikes_of(1)[: odd.size] - run.spikes_of(0)[: odd.size]
+        result.set(map_error=np.abs(apart - odd).max())
+    return np.r_[orbit, even[1:]]
 
 
 def _add_map(result: Result, settings: DelayedPair, run: NetworkRun) -> None:
@@ -130,23 +149,22 @@ def _add_map(result: Result, settings: DelayedPair, run: NetworkRun) -> None:
         return
     jump = settings.sign * settings.strength
     step = partial(delay_map.next_difference, settings.cell, settings.delay, jump)
-    orbit = iterate(Map(step), settings.initial_lag, _MAP_STEPS)
-    map_ = Map(step, high=max(settings.cell.period, np.nanmax(orbit)))
-    for name, (x, y) in (("map", graph(map_)), ("cobweb", cobweb(orbit))):
-        result.table(name, lag=(x, ""), next=(y, ""))
-    _add_fixed_points(result, map_)
-    _add_case_4(result, settings)
-    if np.isnan(orbit).any():
-        result.notes.append(
-            "The cobweb stops where a cell fires again before the other's pulse has landed: "
-            "from there one number no longer holds the state."
-        )
     simulated = _simulated_steps(settings, run)
     before, after = simulated[:-1], simulated[1:]
     errors = np.abs(step(before) - after)
     if (mapped := np.isfinite(errors)).any():
         result.table("steps", lag=(before[mapped], ""), next=(after[mapped], ""))
         result.set(map_error=errors[mapped].max())
+
+    orbit = iterate(Map(step), settings.initial_lag, _MAP_STEPS)
+    if np.isnan(orbit).any():
+        orbit = _continued(result, settings, run, orbit)
+    map_ = Map(step, high=max(settings.cell.period, orbit.max()))
+    for name, (x, y) in (("map", graph(map_)), ("cobweb", cobweb(orbit))):
+        result.table(name, lag=(x, ""), next=(y, ""))
+    result.mark(map_low=-0.03 * map_.high, map_high=1.03 * map_.high)
+    _add_fixed_points(result, map_)
+    _add_case_4(result, settings)
 
 
 @lru_cache(maxsize=64)
@@ -158,7 +176,7 @@ def _final_lags(pair: Pair, delay: float, jump: float, longest: float) -> tuple[
 def _add_basins(result: Result, settings: DelayedPair) -> None:
     jump, longest = settings.sign * settings.strength, settings.longest_lag
     starts, lags = _final_lags(settings.pair, settings.delay, jump, longest)
-    result.table("basins", initial_lag=(starts, ""), final_lag=(lags, ""))
+    result.table("basins", initial_lag=(starts, ""), lag=(lags, ""))
 
 
 def _summary(settings: DelayedPair, run: NetworkRun, ending: Ending, case: str) -> str:
@@ -200,8 +218,9 @@ def compute(settings: DelayedPair) -> Result:
     if not settings.outside_rule:
         result.set(predicted_lag=delay_map.predicted_lag(cell, delay, settings.strength, lag))
     _add_lags(result, settings, run)
-    _add_map(result, settings, run)
     _add_basins(result, settings)
+    common.add_lag_axis(result, cell.period)
+    _add_map(result, settings, run)
     return result
 
 

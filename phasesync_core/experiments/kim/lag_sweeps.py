@@ -85,7 +85,8 @@ def compute(settings: LagSweeps) -> Result:
     )
     result.set(final_lag=ending.lag, outcome=OUTCOMES[ending.outcome])
     result.set(case=case_of(cell, delay, lag))
-    result.mark(period=cell.period, half_period=cell.period / 2)
+    result.mark(period=cell.period)
+    common.add_lag_axis(result, cell.period)
     common.add_thresholds(result, settings)
     if not settings.outside_rule:
         window = exact_window(cell, delay, lag)

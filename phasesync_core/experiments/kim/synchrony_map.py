@@ -15,6 +15,7 @@ from phasesync_core.numerics.progress import checkpoint, stage
 from phasesync_core.simulation.pulse_pair import OUTCOMES, SYNCHRONY, UNSETTLED, Pair
 
 _RULES = {"exact": exact_window, "printed": printed_window}
+_FATES = ("synchronises", "ends in anti-phase", "locks at a lag", "does not settle", "has no lag")
 # Weak coupling closes a lag slowly, so the maps wait longer than a single run does.
 _PERIODS = 1500
 
@@ -97,20 +98,17 @@ def compute(settings: SynchronyMap) -> Result:
     _, ending = settings.pair.run_to_end(
         delay, settings.sign * settings.strength, lag, FINAL_PERIODS
     )
-    result.set(outcome=OUTCOMES[ending.outcome], final_lag=ending.lag)
-    result.set(case=case_of(cell, delay, lag))
-    share = result.scalars["initial_lag_share"]
-    result.summary = f"At this delay {share:.0f}% of the starts and strengths synchronise"
+    case = case_of(cell, delay, lag)
+    result.set(outcome=OUTCOMES[ending.outcome], final_lag=ending.lag, case=case)
+    result.summary = (
+        f"{case.capitalize()}: the marked pair {_FATES[ending.outcome]}; at this delay "
+        f"{result.scalars['initial_lag_share']:.0f}% of the starts and strengths synchronise."
+    )
     if counts[0]:
         exact, printed = 100 * counts[1:] / counts[0]
         result.set(exact_right=exact, printed_right=printed)
-        result.summary += (
-            f"; over both maps the printed conditions are right for {printed:.1f}% of the settled "
-            f"runs and the exact rule for {exact:.1f}%"
-        )
     if settings.outside_rule:
         result.notes.append(f"The rules are not drawn: they do not cover {settings.outside_rule}.")
-    result.summary += "."
     return result
 
 

@@ -1,5 +1,6 @@
-"""Kim's page: integrate-and-fire cells coupled by delayed pulses."""
+"""The views of two cells."""
 
+from phasesync_app.pages.kim.words import CELL, EXTRAS, TIES
 from phasesync_app.pages.kit import (
     Click,
     Diagonal,
@@ -7,18 +8,15 @@ from phasesync_app.pages.kit import (
     Image,
     Line,
     Marker,
-    Page,
     PhaseCircle,
     Plot,
     Points,
     Preset,
-    Raster,
     Role,
     View,
     VLine,
 )
 
-_CELL = ("Each cell", r"\dot x = \tau\,(c - x), \qquad x = 1 \;\Rightarrow\; x \to 0")
 _PULSE = ("A time δ after the other's spike", r"x \to \max(0,\; x - \varepsilon)")
 _PHASE = (
     "Potential and phase",
@@ -33,13 +31,8 @@ _RULE = (
     r"\varepsilon \le f(\delta), \quad L \le \delta, \quad L < T - \delta",
 )
 _CONSTANTS = "The paper does not give c or τ; 1.5 and 1.1 reproduce the numbers that it prints."
-_TIES = "It has no rule for ties. Here a cell at threshold fires and ignores that instant's pulses."
-_EXTRAS = "The refractory time, unequal periods and the switch for the floor are our additions."
-_NETWORK = (
-    "The paper does not give its network's wiring or starts. We take all-to-all inhibition of "
-    "total strength 1, and random phases."
-)
-_LAG_AXIS = "Final lag (time; T ≈ 1)"
+_LAG_AXIS = "Final lag"
+_LAG_LIMITS = ("lag_low", "lag_high")
 
 
 def _pair(
@@ -48,11 +41,11 @@ def _pair(
     return Preset(name, {"delay": delay, "strength": strength, "initial_lag": lag, **more}, note)
 
 
-_PAIR = View(
+PAIR = View(
     experiment="delayed-pair",
     tab="Delayed pair",
-    lead="Each spike inhibits the other cell after a delay $\\delta$. The leader is further up its "
-    "curve when its pulse lands, so it loses more time, and the lag can close.",
+    lead="Each spike inhibits the other cell after a delay $\\delta$. The leader is hit later in "
+    "its cycle, loses more time, and the lag can close.",
     plots=[
         Plot(
             "The two cells",
@@ -70,21 +63,23 @@ _PAIR = View(
         Plot(
             "Lag, cycle by cycle",
             "Spike of cell 1",
-            "Time to cell 2's nearest spike",
+            "Lag",
             [
                 HLine(0),
                 HLine("predicted_lag", Role.THEORY, "Limit by theory"),
                 Line("lags", "cycle", "lag", Role.SIMULATION, thin=True),
                 Points("lags", "cycle", "lag", Role.SIMULATION, "Simulation", size=5),
             ],
+            caption="The time to the nearest spike of cell 2.",
+            ylim=_LAG_LIMITS,
         ),
         Plot(
             "Return map",
             "Phase difference φ",
-            "φ once the pulses have landed",
+            "φ after the pulses land",
             [
                 Diagonal(),
-                Line("case_4", "lag", "next", Role.PRINTED, "Case 4, first cycle"),
+                Line("case_4", "lag", "next", Role.PRINTED, "Case 4, u₂"),
                 Line("cobweb", "lag", "next", Role.PRESENT, thin=True, unfold=True),
                 Line("map", "lag", "next", Role.THEORY, "Map"),
                 Line("neutral", "lag", "lag", Role.AFTER, "Neutral"),
@@ -92,8 +87,9 @@ _PAIR = View(
                 Points("stable", "lag", "lag", Role.STABLE, "Stable", size=10),
                 Points("unstable", "lag", "lag", Role.UNSTABLE, "Unstable", size=10),
             ],
-            caption="Click to set the initial lag. The map breaks at φ = δ, beyond which a pulse "
-            "lands before the follower fires.",
+            caption="The map breaks at φ = δ. Click to set the start.",
+            xlim=("map_low", "map_high"),
+            ylim=("map_low", "map_high"),
             click=Click(x="initial_lag"),
         ),
         Plot(
@@ -102,10 +98,11 @@ _PAIR = View(
             _LAG_AXIS,
             [
                 HLine(0),
-                Points("basins", "initial_lag", "final_lag", Role.SIMULATION, size=4),
+                Points("basins", "initial_lag", "lag", Role.SIMULATION, size=4),
                 Marker("initial_lag", "final_lag", label="Now"),
             ],
-            caption="Each level stretch is the basin of one locked state. Click to set the start.",
+            caption="Each level stretch is one basin. Click to set the start.",
+            ylim=_LAG_LIMITS,
             click=Click(x="initial_lag"),
         ),
         Plot(
@@ -113,7 +110,7 @@ _PAIR = View(
             "",
             "",
             [PhaseCircle("phases")],
-            caption="An inhibitory pulse knocks a cell back, the further the later it lands.",
+            caption="The later inhibition lands, the further it sets a cell back.",
             square=True,
             bare=True,
         ),
@@ -129,9 +126,9 @@ _PAIR = View(
         _pair("Long delay", 1.4, 0.4, 0.1, "With a delay of 0.4 this pair would synchronise."),
         _pair("Excitation", 0.2, 0.05, 0.4, coupling="excitatory"),
     ],
-    key_numbers=["case", "final_lag", "predicted_lag", "period", "map_error"],
+    key_numbers=["final_lag", "predicted_lag", "period", "map_error"],
     equations=[
-        _CELL,
+        CELL,
         _PULSE,
         _PHASE,
         ("Map, cases 1 and 3", r"\phi \to |w(\delta + \phi) - w(\delta - \phi) - \phi|"),
@@ -139,10 +136,10 @@ _PAIR = View(
     ],
     departures=[
         _CONSTANTS,
-        _TIES,
+        TIES,
         "For φ > δ the map takes one pulse at a time: the printed u₂ of case 2 holds only while "
         "the lag stays above δ.",
-        _EXTRAS,
+        EXTRAS,
     ],
 )
 
@@ -169,11 +166,12 @@ def _sweep(title: str, name: str, axis: str, marks: list[VLine], caption: str) -
             Marker(name, "final_lag"),
         ],
         caption=caption,
+        ylim=_LAG_LIMITS,
         click=Click(x=name),
     )
 
 
-_SWEEPS = View(
+SWEEPS = View(
     experiment="lag-sweeps",
     tab="Final lag",
     lead="The lag left after 400 periods, as one setting at a time is swept. Inhibition can be "
@@ -186,7 +184,7 @@ _SWEEPS = View(
             [
                 VLine("eps_s1", Role.PRINTED, "f(δ)"),
                 VLine("eps_s2", Role.THIRD, "1 − f(2δ)"),
-                VLine("eps_case_4", Role.BEFORE, "f(δ) − f(2δ − T)"),
+                VLine("eps_case_4", Role.SECOND, "f(δ) − f(2δ − T)"),
                 VLine("eps_antiphase", Role.THIRD, "ε_s4′"),
             ],
             "The upright lines are the paper's thresholds. Click any plot to move there.",
@@ -221,7 +219,7 @@ _SWEEPS = View(
         _pair("No delay", 0, 0.6, 0.7),
         _pair("Excitation", 0.2, 0.05, 0.4, coupling="excitatory"),
     ],
-    key_numbers=["case", "final_lag", "sync_from", "sync_to", "eps_s1"],
+    key_numbers=["final_lag", "sync_from", "sync_to", "eps_s1"],
     equations=[
         _PHASE,
         _FIRST_LAG,
@@ -254,7 +252,7 @@ def _map(title: str, name: str, axis: str, caption: str) -> Plot:
     )
 
 
-_MAPS = View(
+MAPS = View(
     experiment="synchrony-map",
     tab="Synchrony maps",
     lead="Every pixel is one simulated pair. The paper's conditions enclose only synchrony but "
@@ -274,7 +272,7 @@ _MAPS = View(
         Preset("No floor", {"floor": False}),
         Preset("Refractory", {"refractory": 0.2}),
     ],
-    key_numbers=["outcome", "case", "printed_right", "exact_right"],
+    key_numbers=["final_lag", "printed_right", "exact_right"],
     equations=[
         _FIRST_LAG,
         _RULE,
@@ -286,144 +284,6 @@ _MAPS = View(
         "The paper has no such maps, and the exact rule is ours. Neither rule covers delays of a "
         "period or more.",
         "“No lag” marks a silenced cell or runaway excitation.",
-        _TIES,
+        TIES,
     ],
-)
-
-_NETWORK_PULSE = (
-    "A pulse to a cell with n neighbours",
-    r"x \to \max(0,\; x - \varepsilon_\text{total}/n)",
-)
-_ORDER = ("Order parameter", r"R = \Big|\frac1N \sum_k e^{2\pi i \phi_k / T_k}\Big|")
-
-_RASTER = View(
-    experiment="pulse-network",
-    tab="Network",
-    lead="Many cells inhibit each other. Without delay they spread out; with a delay near half a "
-    "period they fall into step within a few cycles.",
-    plots=[
-        Plot(
-            "Spikes",
-            "Time",
-            "Cell",
-            [Raster("spikes", "time", "cell", Role.SIMULATION)],
-            xlim=(0, "end"),
-            wide=True,
-        ),
-        Plot(
-            "Order over time",
-            "Time",
-            "Order parameter R",
-            [
-                VLine("sync_time", Role.GUIDE, "Synchronous"),
-                Line("order", "time", "order", Role.SIMULATION),
-            ],
-            caption="1 is perfect synchrony; 0 is an even spread.",
-            xlim=(0, "end"),
-            ylim=(0, 1.05),
-        ),
-        Plot(
-            "Width of each volley",
-            "Time",
-            "Time in which every cell fires",
-            [
-                HLine("sync_spread", Role.GUIDE, "Counts as synchrony"),
-                Line("volleys", "time", "spread", Role.SIMULATION, thin=True),
-                Points("volleys", "time", "spread", Role.SIMULATION, size=5),
-            ],
-            caption="Widths below one millionth are drawn at that value.",
-            xlim=(0, "end"),
-            log_y=True,
-        ),
-        Plot(
-            "The cells on their cycle",
-            "",
-            "",
-            [PhaseCircle("phases")],
-            caption="The first 15 periods, for up to 100 cells.",
-            square=True,
-            bare=True,
-        ),
-    ],
-    presets=[
-        Preset("Fig 3a", {"delay_periods": 0}),
-        Preset("Fig 3b", {"delay_periods": 0.2}),
-        Preset("Fig 3c"),
-        Preset("Torus", {"topology": "torus"}),
-        Preset("Ring", {"topology": "ring", "neighbours": 2}),
-        Preset("Random", {"topology": "random"}),
-        Preset("1000 cells", {"cells": 1000}),
-        Preset("Unequal cells", {"spread": 5}),
-        Preset(
-            "Runaway excitation",
-            {"coupling": "excitatory", "strength": 1.5, "delay_periods": 0.05},
-        ),
-    ],
-    key_numbers=["sync_time", "order", "volley_spread", "spike_count"],
-    equations=[_CELL, _NETWORK_PULSE, _ORDER],
-    departures=[_NETWORK, _TIES, _EXTRAS],
-)
-
-_OPEN_NETWORK = Click(x="delay_periods", experiment="pulse-network")
-
-_DELAYS = View(
-    experiment="network-delays",
-    tab="Best delay",
-    lead="The same network from several random starts at each delay. Half a period is best at the "
-    "paper's strength, but not at every strength.",
-    plots=[
-        Plot(
-            "Order at the end",
-            "Delay (periods)",
-            "Order parameter R",
-            [
-                Points("runs", "delay", "order", Role.SIMULATION, "One start", size=5),
-                Line("delays", "delay", "order", Role.AFTER, "Mean"),
-            ],
-            caption="Click any plot to watch the network at that delay.",
-            ylim=(0, 1.05),
-            click=_OPEN_NETWORK,
-        ),
-        Plot(
-            "Time to synchrony",
-            "Delay (periods)",
-            "Time",
-            [
-                VLine(0.5, Role.PRINTED, "Best in the paper"),
-                Points("runs", "delay", "time", Role.SIMULATION, "One start", size=5),
-                Line("delays", "delay", "median_time", Role.AFTER, "Median"),
-            ],
-            caption="Runs that never synchronise have no point, but count in the median.",
-            xlim=(0, "longest"),
-            ylim=(0, "duration"),
-            click=_OPEN_NETWORK,
-        ),
-        Plot(
-            "Starts that synchronise",
-            "Delay (periods)",
-            "Share of starts (%)",
-            [
-                Line("delays", "delay", "synchronised", Role.SIMULATION),
-                Points("delays", "delay", "synchronised", Role.SIMULATION, size=5),
-            ],
-            ylim=(-5, 105),
-            click=_OPEN_NETWORK,
-        ),
-    ],
-    presets=[
-        Preset("Fig 3, all delays"),
-        Preset("Half the strength", {"strength": 0.5, "longest": 1, "delays": 11}),
-        Preset("No floor", {"floor": False}),
-        Preset("Torus", {"topology": "torus"}),
-    ],
-    key_numbers=["best_delay", "best_time", "synchronised"],
-    equations=[_CELL, _NETWORK_PULSE, _ORDER],
-    departures=[_NETWORK, "Synchrony means that every cell fires within 0.001 time units."],
-)
-
-PAGE = Page(
-    title="Delayed inhibition",
-    shows="Inhibition synchronises cells only if it arrives late, is not too strong, and finds "
-    "them close enough to begin with.",
-    views=[_PAIR, _SWEEPS, _MAPS, _RASTER, _DELAYS],
 )
