@@ -5,7 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phasesync_core.analysis.backward import crossing_gradient, gradient_scales, unconverged
+from phasesync_core.analysis.backward import (
+    Unconverged,
+    crossing_gradient,
+    gradient_scales,
+    switches,
+)
 from phasesync_core.analysis.cycle import Cycle
 from phasesync_core.analysis.floquet import stretches
 from phasesync_core.analysis.rest import jacobian
@@ -58,18 +63,17 @@ class Response:
 
     @property
     def error(self) -> float:
-        """How far Z·f strays from 1 around the cycle, relative to the size of its terms."""
-        record = self.cycle.path.record
-        times = record[:, TIME]
-        # The many tiny steps at a switch in the equations lie on neither side of it.
-        clear = np.diff(times, append=self.cycle.period) > 1e-7 * self.cycle.period
-        clear[1:] &= np.diff(times) > 1e-7 * self.cycle.period
-        states = record[clear, HEADER : HEADER + len(self.cycle.scales)]
-        terms = self.gradient(times[clear] / self.cycle.period) * self.cycle.model.derivative(
-            states
-        )
-        errors = np.abs(terms.sum(axis=1) - 1) / np.abs(terms).sum(axis=1)
-        return float(np.quantile(errors, 0.75))
+        """How far Z·f strays from 1, relative to the size of its terms, on average over time."""
+        cycle, record = self.cycle, self.cycle.path.record
+        slopes = cycle.model.derivative(record[:, HEADER : HEADER + len(cycle.scales)])
+        terms = self.gradient(record[:, TIME] / cycle.period + 1e-15) * slopes
+        errors = np.abs(terms.sum(axis=1) - 1) / np.maximum(np.abs(terms).sum(axis=1), 1.0)
+        # A step that begins at a switch in the equations lies on neither side of it.
+        lengths = np.diff(record[:, TIME], append=cycle.period)
+        weights = np.minimum(lengths, np.roll(lengths, 1))
+        for switch in switches(cycle):
+            weights[np.abs(record[:, TIME] - switch) < 2e-3 * cycle.period] = 0.0
+        return float(np.average(errors, weights=weights + 1e-300))
 
 
 def adjoint(cycle: Cycle) -> Response:
@@ -82,7 +86,7 @@ def adjoint(cycle: Cycle) -> Response:
     if not (np.abs(returned - cycle.floquet.gradient) < _ALLOWED_ERROR * sizes)[
         cycle.floquet.free
     ].all():
-        raise unconverged()
+        raise Unconverged
     return response
 
 
@@ -106,7 +110,7 @@ def _carry_back(cycle: Cycle, lasting: Floats | None) -> tuple[Response, Floats]
         pieces.append((float(stretch.record[0, TIME]), stretch.end, path))
     response = Response(cycle, tuple(pieces))
     if not response.error < _ALLOWED_ERROR:
-        raise unconverged()
+        raise Unconverged
     return response, gradient
 
 

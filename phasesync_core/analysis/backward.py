@@ -24,11 +24,12 @@ _TOLERANCE = 1e-8
 _FIXED = 6  # the numbers that lead the adjoint equation's parameters
 
 
-def unconverged() -> NoAnswer:
-    return NoAnswer(
-        "The adjoint did not converge, so no PRC is given. The cycle may be too near a "
-        "bifurcation, or graze a discontinuity."
-    )
+class Unconverged(NoAnswer):
+    def __str__(self) -> str:
+        return (
+            "The adjoint did not converge, so no PRC is given. The cycle may be too near a "
+            "bifurcation, or graze a discontinuity."
+        )
 
 
 @equation
@@ -66,6 +67,15 @@ def gradient_scales(orbit: Orbit) -> Floats:
     return 1 / np.maximum(fastest, orbit.scales / orbit.period)
 
 
+def switches(orbit: Orbit) -> Floats:
+    """The times at which the slope jumps while the state stays put."""
+    states = orbit.path.record[:, HEADER : HEADER + len(orbit.scales)]
+    moved = np.abs(np.diff(states, axis=0) / orbit.scales).max(axis=1)
+    slopes = orbit.model.derivative(states) * gradient_scales(orbit)
+    turned = np.abs(np.diff(slopes, axis=0)).max(axis=1)
+    return orbit.path.record[:-1, TIME][(moved < 1e-6) & (turned > 3000 * moved + 1e-4)]
+
+
 def by_adjoint_equation(
     orbit: Orbit, stretch: Trajectory, gradients: Floats, record: bool
 ) -> tuple[Floats, Trajectory | None]:
@@ -73,7 +83,10 @@ def by_adjoint_equation(
     model, (count, size) = orbit.model, gradients.shape
     fixed = [model.rhs.address, size, count, len(stretch.record), stretch.end, len(model.p)]
     p = np.concatenate([fixed, orbit.scales, np.empty(3 * size), model.p, stretch.record.ravel()])
-    floors = np.tile(gradient_scales(orbit), count)
+    # A reset can leave a gradient tiny, only for it to grow again: it keeps its relative accuracy.
+    units = gradient_scales(orbit)
+    sizes = np.clip(np.abs(gradients / units).max(axis=1), 1e-12, 1.0)
+    floors = np.outer(sizes, units).ravel()
     system = System(_adjoint_rhs.address, p, floors, _TOLERANCE, size)
     duration, path = stretch.end - stretch.record[0, TIME], None
     budget = 3000 + 20 * len(stretch.record)
@@ -82,7 +95,7 @@ def by_adjoint_equation(
     else:
         trials = solve_many(system, gradients.reshape(1, -1), duration, budget=budget)
     if trials.status[0] != TIME_UP:
-        raise unconverged()
+        raise Unconverged
     return trials.states.reshape(count, size), path
 
 
@@ -101,7 +114,7 @@ def by_short_flows(
     plain = System(plain.rhs, plain.p, plain.scales, plain.tolerance, size)
     trials = solve_many(plain, starts, np.repeat(np.diff(times), 2 * size), budget=2000)
     if (trials.status != TIME_UP).any():
-        raise unconverged()
+        raise Unconverged
     ends = trials.states.reshape(-1, 2, size, size)
     values = [gradients]
     for flow in ((ends[:, 0] - ends[:, 1]) / (2 * nudges[:, None]))[::-1]:
@@ -118,6 +131,10 @@ def _nodes(orbit: Orbit, stretch: Trajectory, offsets: Floats) -> Floats:
     record, first = stretch.record, stretch.record[0, TIME]
     even = np.linspace(first, stretch.end, 2 + int(600 * (stretch.end - first) / orbit.period))
     times = np.union1d(even, record[:, TIME] + 0.5 * record[:, USED] * record[:, LENGTH])
+    for switch in switches(orbit):
+        # A nudged path may meet the switch a little earlier or later.
+        clear = np.abs(times - switch) > 5e-4 * orbit.period
+        times = np.union1d(times[[0, -1]], times[clear])
     states = stretch(times)[:, None]
     changes = orbit.model.derivative(states + 4 * offsets) - orbit.model.derivative(states)
     up, down = np.split(changes * gradient_scales(orbit), 2, axis=1)

@@ -4,7 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phasesync_core.analysis.backward import by_adjoint_equation, by_short_flows, unconverged
+from phasesync_core.analysis.backward import (
+    Unconverged,
+    by_adjoint_equation,
+    by_short_flows,
+    switches,
+)
 from phasesync_core.analysis.floquet import NEUTRAL, Floquet, floquet
 from phasesync_core.analysis.orbit import Guess, Orbit, close_orbit, trace_orbit
 from phasesync_core.analysis.settling import guesses
@@ -40,10 +45,11 @@ class Cycle(Orbit):
         return float(np.abs(self.multipliers[1:]).max(initial=0.0))
 
 
-def find_cycle(model: Model, near: Cycle | None = None) -> Cycle:
+def find_cycle(model: Model, near: Cycle | None = None, patient: bool = True) -> Cycle:
     """The cycle that the model reaches from its start, or the one that continues `near`.
 
-    Raises `NoAnswer` for rest, blow-up, chaos and a search that does not converge.
+    Raises `NoAnswer` for rest, blow-up, chaos and a search that does not converge. Unless
+    `patient`, it gives up after about a hundred spikes instead of two thousand.
 
     >>> from phasesync_core.models.hodgkin_huxley import HODGKIN_HUXLEY
     >>> round(find_cycle(HODGKIN_HUXLEY).period, 4)
@@ -52,10 +58,17 @@ def find_cycle(model: Model, near: Cycle | None = None) -> Cycle:
     check_autonomous(model, model.start[None])
     if near is not None and (cycle := continue_cycle(model, near)):
         return cycle
-    for spiking, guess, budget in guesses(model):
+    for spiking, guess, budget in guesses(model, patient=patient):
         closed = close_orbit(spiking, guess, 5 * guess.period, budget)
-        if closed and (cycle := stable_cycle(spiking, closed)):
-            return cycle
+        try:
+            if closed and (cycle := stable_cycle(spiking, closed)):
+                return cycle
+        except Unconverged:
+            if model.spike or not spiking.spike or spiking.spike.kind != "peak":
+                raise
+            # A peak at which the equations switch is no place to linearise from.
+            rising = replace(spiking, spike=replace(spiking.spike, kind="crossing"))
+            return find_cycle(rising, patient=patient)
     raise AssertionError("The guesses end by raising.")
 
 
@@ -86,10 +99,12 @@ def _linearised(model: Model, closed: Guess) -> Cycle | None:
         if (orbit := trace_orbit(model, closed, tolerance)) is None:
             return None
         check_autonomous(model, orbit.states(np.arange(7) / 7))
+        if carrier is by_adjoint_equation and len(switches(orbit)):
+            continue
         try:
             found = floquet(orbit, carrier)
         except NoAnswer:
             continue
         if abs(found.multipliers[0] - 1) < allowed * max(1.0, np.abs(found.multipliers).max()):
             return Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, found)
-    raise unconverged()
+    raise Unconverged

@@ -7,9 +7,9 @@ import numpy as np
 
 from phasesync_core.analysis.backward import (
     Carrier,
+    Unconverged,
     gradient_scales,
     saltation,
-    unconverged,
 )
 from phasesync_core.analysis.orbit import Orbit
 from phasesync_core.numerics.arrays import Bools, Complexes, Floats
@@ -50,7 +50,7 @@ def floquet(orbit: Orbit, carrier: Carrier) -> Floquet:
     for stretch, jump in stretches(orbit):
         rows, _ = carrier(orbit, stretch, rows if jump is None else rows @ jump, False)
     if not np.isfinite(rows).all():
-        raise unconverged()
+        raise Unconverged
     motion = orbit.model.derivative(orbit.start) * units
     # A variable that never changes is a parameter in disguise, and has no multiplier.
     free = (motion != 0) | (np.abs(rows / units - np.eye(len(units))).max(axis=1) > 1e-12)

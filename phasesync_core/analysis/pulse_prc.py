@@ -78,7 +78,7 @@ def pulse_prc(
     advances = cycle.spikes[which] + turns * cycle.period - onsets[:, None] - times
     shifts = None
     if lasting:
-        arrival = time_to_phase_zero(cycle, starts, armed, drive, stimulus.width, 1e-8, tolerance)
+        arrival = _time_to_phase_zero(cycle, starts, armed, drive, stimulus.width, tolerance)
         shifts = 1 - (onsets + arrival) / cycle.period
         if len(cycle.spikes) > 1:
             shifts = (shifts + 0.5) % 1.0 - 0.5
@@ -94,31 +94,36 @@ def perturbed_run(
     return simulate(cycle.model, duration, cycle.start, drive, armed=False)
 
 
-def time_to_phase_zero(
+def _time_to_phase_zero(
     cycle: Cycle,
     starts: Floats,
     armed: Bools,
-    drive: Drive | None = None,
-    lasts: float = 0.0,
-    accuracy: float = 1e-8,
-    tolerance: float = TOLERANCE,
+    drive: Drive,
+    lasts: float,
+    tolerance: float,
 ) -> Floats:
     """When the first spike would come if the cell had always kept its final rhythm.
 
-    NaN for a start that does not come back to the cycle. `accuracy` is in cycles, and the
-    `drive` must be over by the time `lasts`.
+    NaN for a start that does not come back to the cycle. The drive is over at `lasts`.
     """
     each, period, left = len(cycle.spikes), cycle.period, max(cycle.contraction, 1e-3)
-    needed = 1 + math.ceil(lasts / period + math.log(100 * accuracy) / math.log(left))
+    accuracy = 100 * tolerance
+    fewest = 3 + int(lasts / period)
+    needed = fewest + max(0, int(math.log(30 * accuracy) / math.log(left)) - 1)
+    # The period as this tolerance measures it, so that the solver's own error is no drift.
+    control = _spikes(cycle, *cycle.starts(0.0), None, 0.0, min(needed, 30) * each, tolerance)[0]
+    period = control[-1] - control[-1 - each]
     arrivals, waiting = np.full(len(starts), np.nan), np.arange(len(starts))
-    for cycles in sorted({min(_MOST_CYCLES, max(3, needed) * more) for more in (1, 3, 9)}):
+    for cycles in sorted({min(_MOST_CYCLES, n) for n in (fewest, needed, 3 * needed, 12 * needed)}):
         count = cycles * each + each - 1
         times = _spikes(cycle, starts[waiting], armed[waiting], drive, lasts, count, tolerance)
         # Phase 0 is the spike after the longest pause.
         last = count - each + np.argmax(np.diff(times[:, -each - 1 :]), axis=1)
         now, before = (times[np.arange(len(times)), last - back] for back in (0, each))
         drift = now - before - period
-        settled = np.abs(drift) * left / (1 - left) < (10 * accuracy + 100 * tolerance) * period
+        settled = np.abs(drift) * left / (1 - left) < accuracy * period
+        # A cell at the cycle's own pace has settled, however slowly the cycle attracts.
+        settled |= np.abs(drift) < 10 * tolerance * period
         settled &= np.abs(drift) < 0.01 * period
         arrivals[waiting[settled]] = (now - (cycles - 1) * period)[settled]
         waiting = waiting[~settled & np.isfinite(drift)]

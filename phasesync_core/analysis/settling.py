@@ -33,17 +33,20 @@ _ROUNDS = (
     (600, 80_000),
     (1200, 120_000),
 )
+_HASTY_ROUNDS = 4
 _NEAR = 0.03
 
 
-def guesses(model: Model, eager: bool = False) -> Iterator[tuple[Model, Guess, int]]:
+def guesses(
+    model: Model, eager: bool = False, patient: bool = True
+) -> Iterator[tuple[Model, Guess, int]]:
     """Ever better guesses, each with the model (its spike chosen) and a budget of steps.
 
     It never just ends: when no guess has served, it raises `NoAnswer` with the reason.
     If `eager`, it offers a cycle of one spike even while the firing is far from steady.
     """
     state, spiking, misses = model.start, model, np.empty(0)
-    for spikes, steps in _ROUNDS:
+    for spikes, steps in _ROUNDS if patient else _ROUNDS[:_HASTY_ROUNDS]:
         if model.spike is None:
             state, path, _ = _run(model, state, 0, steps)
             if (chosen := with_chosen_spike(model, path)) is None:

@@ -22,6 +22,14 @@ _ROUGH = 0.03
 _OFFSETS = (0, 1, 2, 4, 8, -1, -2, 16, -4, 32, -8)
 
 
+class OutOfReach(NoAnswer):
+    """The cell fires, but not at the period asked for. `nearest` is the closest one found."""
+
+    def __init__(self, message: str, nearest: float = math.nan) -> None:
+        super().__init__(message)
+        self.nearest = nearest
+
+
 def cycle_with_period(
     model: Model, period: float, parameter: str | None = None, near: Cycle | None = None
 ) -> Cycle:
@@ -97,7 +105,7 @@ class _Search:
 
     def _from_start(self, model: Model) -> Guess | None:
         try:
-            for spiking, guess, budget in islice(guesses(model, eager=True), 5):
+            for spiking, guess, budget in islice(guesses(model, eager=True, patient=False), 5):
                 if closed := close_orbit(spiking, guess, 20 * guess.period, budget, rough=True):
                     self.model = spiking
                     return closed
@@ -147,8 +155,9 @@ class _Search:
         wanted = f"{self.model.name} has no stable cycle of period {self.period:.6g} {unit}".strip()
         if abs(self.miss(best)) > _ACCEPTABLE:
             nearest = f"{self.firing[best].period:.3g} {unit}".strip()
-            raise NoAnswer(
-                f"{wanted}. The nearest found is {nearest}, at {self.name} = {best:.6g}."
+            raise OutOfReach(
+                f"{wanted}. The nearest found is {nearest}, at {self.name} = {best:.6g}.",
+                self.firing[best].period,
             )
         cycle = stable_cycle(self.model.with_parameters({self.name: best}), self.firing[best])
         if cycle is None:

@@ -20,7 +20,7 @@ def _rhs(t: float, y: Floats, p: Floats, current: float, dy: Floats) -> None:
     dy[1] = 1.28 * ramp((v + 54) / 4) * (1 - m) - 1.4 * ramp(-(v + 27) / 5) * m
     dy[2] = 0.128 * math.exp(-(v + 50) / 18) * (1 - h) - 4 * sigmoid((v + 27) / 5) * h
     dy[3] = 0.16 * ramp((v + 52) / 5) * (1 - n) - 0.5 * math.exp(-(v + 57) / 40) * n
-    dy[4] = (1 / (1 + rising**-2) - w) * (3.3 * rising + 1 / rising) / 100
+    dy[4] = (1 / (1 + 1 / (rising * rising)) - w) * (3.3 * rising + 1 / rising) / 100
     dy[5] = -0.002 * i_ca - calcium / 80
 
 

@@ -38,9 +38,9 @@ class _LazyEquation:
     @property
     def address(self) -> int:
         if self._compiled is None:
-            with _compiling, cached_beside_its_callees(self.function):
+            with _compiling, cached_beside_its_callees(self.function) as can_cache:
                 if self._compiled is None:
-                    compile_ = numba.cfunc(SIGNATURE, cache=True, error_model="numpy")
+                    compile_ = numba.cfunc(SIGNATURE, cache=can_cache, error_model="numpy")
                     self._compiled = compile_(self.function)
         return self._compiled.address
 

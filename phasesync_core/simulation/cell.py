@@ -34,7 +34,8 @@ class Run:
 def system_of(model: Model, scales: Floats | None = None, tolerance: float = TOLERANCE) -> System:
     """The model as the solver takes it. `scales` are the typical sizes of its variables."""
     if scales is None:
-        scales = np.clip(np.abs(model.start), 1e-3, 1.0)
+        sizes = np.abs(model.start)
+        scales = np.clip(sizes, min(1e-3, max(sizes.max(), 1e-9)) if sizes.any() else 1e-3, 1.0)
     system = System(model.rhs.address, model.p, scales, tolerance, len(scales))
     if resets := model.resets:
         if len(resets.directions) > MOST_RESETS:
