@@ -50,4 +50,4 @@ class PulseCell:
         """The paper's w: the phase after the potential jumps, downwards if `jump` < 0."""
         phase = np.asarray(phase, dtype=float)
         deaf = (phase >= -TIE) & (phase <= self.refractory + TIE)
-        return np.where(deaf, phase, self.phase(self.potential(phase) + jump))
+        return np.where(deaf, phase, self.phase(np.add(self.potential(phase), jump)))

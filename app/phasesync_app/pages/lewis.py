@@ -34,7 +34,7 @@ _TRACES = [
     Line("trace", "time", "v1", Role.FIRST, "Cell 1"),
     Line("trace", "time", "v2", Role.SECOND, "Cell 2"),
 ]
-_REGIONS = [
+_REGIONS: list[Image | Line | Points] = [
     Image("regions", categories=("Immediate", "Synchrony", "Bistable", "Anti-phase")),
     Line("doubling_border", "g", "beta", Role.DATA, thin=True),
     Line("synchrony_border", "g", "beta", Role.DATA, thin=True, dash="dashed"),
@@ -46,7 +46,7 @@ _PLANE = Plot(
     "Coupling g",
     "Spike effect β",
     [*_REGIONS, Marker("g", "beta", label="Now")],
-    caption="Click to set g and β. Solid line: period doubling. Dashed: synchrony turns unstable.",
+    caption="Click to set g and β. The solid border is period doubling.",
     xlim=(0, "g_end"),
     ylim=(0, "beta_end"),
     click=Click(x="g", y="beta"),
@@ -61,7 +61,7 @@ def _bifurcations(title: str, name: str, axis: str, caption: str, *, guides: boo
     return Plot(
         title,
         axis,
-        "Potential u at the other's spike",
+        "u, at the other's spike",
         [
             *(thin if guides else []),
             Line(f"{name}_stable", name, "u", Role.STABLE, "Stable"),
@@ -75,20 +75,20 @@ def _bifurcations(title: str, name: str, axis: str, caption: str, *, guides: boo
     )
 
 
-_BRANCHES = "Synchrony is the pair of lines at 0 and 1; anti-phase is the branch between them."
+_BRANCHES = "Synchrony lies at 0 and 1; anti-phase is the branch between."
 
 _PAIR = View(
     experiment="gap-junction",
     tab="Return map",
-    lead="Two cells share current through a gap junction. One number, the potential $u$ of one "
-    "cell when the other fires, decides whether they end up firing together or in turn.",
+    lead="Two cells share a gap junction. The potential $u$ of one when the other fires decides "
+    "whether they end up firing together or in turn.",
     plots=[
         Plot(
             "The two cells",
-            "Time (periods without leak)",
+            "Time",
             "Potential (threshold = 1)",
             [HLine(1), *_TRACES],
-            caption="The junction pulls the cells together, and each spike lifts the other by gβ.",
+            caption="Each spike lifts the other cell by gβ.",
             ylim=(-0.03, 1.05),
         ),
         Plot(
@@ -96,10 +96,10 @@ _PAIR = View(
             "u at this spike",
             "u at the next spike",
             [
-                Band("sync_basin", "u", "low", "high", Role.FIRST, "To synchrony"),
-                Band("antiphase_basin", "u", "low", "high", Role.SECOND, "To anti-phase"),
+                Band("sync_basin", "u", "low", "high", Role.SECOND, "To synchrony"),
+                Band("antiphase_basin", "u", "low", "high", Role.FOURTH, "To anti-phase"),
                 Diagonal(),
-                HLine("u_least"),
+                HLine("u_least", Role.GUIDE, "u_A + gβ"),
                 Line("closed_form", "u", "next", Role.BEFORE, "No leak"),
                 Line("cobweb", "u", "next", Role.PRESENT, thin=True, unfold=True),
                 Line("map", "u", "next", Role.THEORY),
@@ -107,8 +107,7 @@ _PAIR = View(
                 Points("unstable", "u", "next", Role.UNSTABLE, "Unstable", size=10),
                 Marker("u0", -0.055),
             ],
-            caption="Click to set the start. The strip below shows where each start ends, and the "
-            "level dotted line is u_A + gβ.",
+            caption="The strip shows where each start ends. Click to set one.",
             xlim=(-0.03, 1.03),
             ylim=(-0.1, 1.05),
             click=Click(x="u0"),
@@ -118,7 +117,7 @@ _PAIR = View(
         Plot(
             "Map against simulation",
             "Spike number",
-            "Potential u of the other cell",
+            "u, at the other's spike",
             [
                 Line("orbit", "spike", "map", Role.THEORY, "Map", thin=True),
                 Points("orbit", "spike", "simulation", Role.SIMULATION, "Simulation", size=5),
@@ -137,7 +136,7 @@ _PAIR = View(
         ),
     ],
     presets=[
-        Preset("Fig 2", {}, "A point in the bistable region of the plane."),
+        Preset("Fig 2"),
         Preset("Fig 3a", {"g": 0.95, "beta": 0, "u0": 0.1}),
         Preset("Fig 3b", {"g": 1.2, "beta": 0, "u0": 0.1}),
         Preset(
@@ -181,7 +180,7 @@ _BIFURCATIONS = View(
         _PLANE,
     ],
     presets=[
-        Preset("Fig 4a, 4b", {}, "Fig 4a is the cut at g = 0.8, and Fig 4b the cut at β = 0.04."),
+        Preset("Fig 4a, 4b"),
         Preset("Fig 4a, whole branch", {"beta": 1.25}, "Anti-phase ends where gβ = 1."),
         Preset("Strong coupling", {"g": 1.5}),
         Preset("Large spikes", {"beta": 0.12}),
@@ -205,7 +204,7 @@ _FIRING_TIME = View(
     plots=[
         Plot(
             "The start that fires at time t",
-            "Time t (periods without leak)",
+            "Time t",
             "Start U(t)",
             [
                 HLine(1),
@@ -222,7 +221,7 @@ _FIRING_TIME = View(
         Plot(
             "The firing time of each start",
             "Start u₀",
-            "Firing time T_f (periods without leak)",
+            "Firing time",
             [
                 Line("start", "least", "time", Role.GUIDE, "g = 0"),
                 Line("other_firing", "u", "time", Role.THIRD, "g = {g_other:g}"),
@@ -235,7 +234,7 @@ _FIRING_TIME = View(
         ),
         Plot(
             "Up to the first spike",
-            "Time (periods without leak)",
+            "Time",
             "Potential (threshold = 1)",
             [HLine(1), *_TRACES],
             caption="The cells never change order between spikes.",
@@ -279,8 +278,8 @@ _CURRENT = View(
             "Current I (pA)",
             "Rate of one cell (Hz)",
             [
-                Line("rate", "current", "synchrony", Role.FIRST, "Synchrony"),
-                Line("rate", "current", "antiphase", Role.SECOND, "Anti-phase"),
+                Line("rate", "current", "synchrony", Role.SECOND, "Synchrony"),
+                Line("rate", "current", "antiphase", Role.FOURTH, "Anti-phase", dash="solid"),
                 VLine("current", Role.PRESENT),
             ],
             caption="In anti-phase each cell gains from the other's spike, and so fires faster.",

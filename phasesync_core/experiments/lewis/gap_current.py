@@ -25,7 +25,7 @@ class GapCurrent(Settings):
         help="The steady drive to each cell.",
     )  # fmt: skip
     conductance: float = real(
-        5, (0.01, 100), slider=(0.5, 15), step=0.1, unit="nS", label="Junction g_c",
+        5, (0.01, 100), slider=(0.5, 15), step=0.1, unit="nS", label="Conductance",
         help="The gap junction's conductance.",
     )  # fmt: skip
     spike_area: float = real(

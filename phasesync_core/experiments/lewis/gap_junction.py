@@ -23,7 +23,7 @@ _PERIODS_PLAYED = 15
 class GapJunction(Settings):
     g: float = common.coupling(0.8)
     beta: float = common.spike_effect(0.04)
-    u0: float = common.start(0.45)
+    u0: float = common.start(0.25)
     leak: float = common.leak_rate()
     spikes: int = whole(
         60, (2, 1000), slider=(2, 300), label="Spikes", help="How many spikes the run lasts."
@@ -91,11 +91,12 @@ def _add_basins(result: Result, pair: GapPair) -> None:
 
 def _add_orbit(result: Result, pair: GapPair, run: GapRun) -> None:
     orbit = iterate(pair.map, run.u[0], run.u.size - 1)
-    x, y = cobweb(orbit)
-    result.table("cobweb", u=(x, ""), next=(y, ""))
     # The map passes through 1 and 0 in turn where the simulation has one joint spike.
     together = np.maximum.accumulate((orbit == 0) | (orbit == 1))
     together[0] = False
+    # One lap of the synchronous cycle is enough.
+    x, y = cobweb(orbit[: np.sum(~together) + 3])
+    result.table("cobweb", u=(x, ""), next=(y, ""))
     predicted = np.where(together, 0.0, orbit)
     spike = np.arange(orbit.size)
     result.table("orbit", spike=(spike, ""), map=(predicted, ""), simulation=(run.u, ""))
