@@ -24,10 +24,12 @@ _FIRST_MESH = np.linspace(0.0, TURN, 17)
 _MOST_PIECES = 320
 _MOST_LAPS = 20
 # Where the kick map folds the density has cusps, which no mesh resolves; refinement ends here.
-_NARROWEST = TURN / INTERVALS / 4
+_NARROWEST = TURN / INTERVALS / 64
 _WORST_ACCEPTED = 0.02
 # The top of the density is held to a tighter tolerance, since its place is ill-conditioned.
 _TOP, _TIGHTER = 0.97, 30.0
+# A mode far larger than the order parameter cancels against others, and is ill-conditioned.
+_LARGEST_AMPLITUDE = 300.0
 _KRYLOV_SIZES = (20, 40, 80)
 _AT_LEFT_EDGE = (-1.0) ** np.arange(TERMS)
 
@@ -84,6 +86,8 @@ class SteadyState:
         for steps in _KRYLOV_SIZES:
             basis, projected = self._arnoldi(start.ravel(), min(steps, start.size - 2))
             if mode := _slowest_ritz_mode(projected, size * (basis @ readout)):
+                if abs(mode.forward) > _LARGEST_AMPLITUDE:
+                    raise NoAnswer("The cells are trapped at once: no single mode describes that.")
                 return mode
         raise NoAnswer("The slowest mode of the density did not converge.")
 
@@ -135,13 +139,18 @@ def steady_state(
         density, factors = _solve_on(edges, generator(edges, jumps, turns, model.omega, input_rate))
         errors, tightness = _errors(density)
         finer = _refined(edges, errors * tightness / tolerance)
-        if finer.size == edges.size or finer.size > _MOST_PIECES:
+        if finer.size == edges.size:
             break
         edges = finer
-    if not errors.max() < _WORST_ACCEPTED:
+    # A cusp or a jump is now confined to a narrowest piece, whose mean is right but whose
+    # polynomial would overshoot.
+    singular = (errors > tolerance) & (np.diff(edges) < 1.5 * _NARROWEST)
+    density.series[singular, 1:] = 0.0
+    error = float(errors[~singular].max())
+    if not error < _WORST_ACCEPTED:
         raise NoAnswer("The steady density is too sharp to resolve: use weaker or rarer kicks.")
     rate = (model.omega + input_rate * kick * density.mean_of(model)) / TURN
-    return SteadyState(density, rate, float(errors.max()), factors)
+    return SteadyState(density, rate, error, factors)
 
 
 def _solve_on(edges: Floats, matrix: Floats) -> tuple[PhaseDensity, tuple[Floats, Ints]]:
@@ -173,10 +182,17 @@ def _errors(density: PhaseDensity) -> tuple[Floats, Floats]:
 
 
 def _refined(edges: Floats, excess: Floats) -> Floats:
-    """Halve the pieces whose error is in excess, and quarter those far in excess."""
+    """Halve the pieces whose error is in excess, and quarter those far in excess.
+
+    As the limit on pieces nears, only the worst are split.
+    """
     widths = np.diff(edges)
-    halve = (excess > 1) & (widths > 1.5 * _NARROWEST)
-    quarter = (excess > 30) & (widths > 3 * _NARROWEST)
+    excess = np.where(widths > 1.5 * _NARROWEST, excess, 0.0)
+    room = (_MOST_PIECES - widths.size) // 6
+    if room < 4:
+        return edges
+    halve = excess > (max(1.0, np.sort(excess)[-room]) if room < excess.size else 1.0)
+    quarter = halve & (excess > 30) & (widths > 3 * _NARROWEST)
     cuts = [(halve, 0.5), (quarter, 0.25), (quarter, 0.75)]
     added = [(edges[:-1] + share * widths)[chosen] for chosen, share in cuts]
     return np.sort(np.concatenate([edges, *added]))

@@ -1,4 +1,4 @@
-"""Step a group of conductance-based cells for half a millisecond, with kicks and spike detection."""
+"""Step a group of conductance-based cells for half a millisecond, with kicks and spikes."""
 
 from typing import NamedTuple
 

@@ -11,7 +11,7 @@ from phasesync_core.experiments.danzl import cells
 from phasesync_core.experiments.danzl.controls import BIAS
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.result import Result
-from phasesync_core.experiments.settings import Settings, real, whole
+from phasesync_core.experiments.settings import Settings, real, switch, whole
 from phasesync_core.models.phase_model import PHASES, TURN, PhaseModel
 from phasesync_core.numerics.arrays import Floats
 
@@ -51,21 +51,28 @@ class CellPrcs(Settings):
         label="Harmonics",
         help="In the Fourier fit to the Hodgkin-Huxley PRC; 10 make the paper's 21 terms.",
     )
+    printed_b: bool = switch(
+        False,
+        label="B as printed",
+        help="Give the Rose-Hindmarsh cell the paper's B = 1.26 in place of 0.50085.",
+        rare=True,
+    )
 
 
 def compute(settings: CellPrcs) -> Result:
     result, sentences = Result(), []
     for model, bias in (("hh", settings.hh_bias), ("rh", settings.rh_bias)):
         name = cells.MODELS[model].name
+        cell = "rh as printed" if model == "rh" and settings.printed_b else model
         try:
-            exact = cells.phase_model(model, bias, "adjoint")
+            exact = cells.phase_model(cell, bias, "adjoint")
         except NoAnswer as reason:
             result.absent[model] = f"{name}: {reason}"
             result.absent[f"{model}_error"] = result.absent[model]
             sentences.append(f"{name} has no rhythm at {bias:g} µA/cm²")
             continue
         share = _report(result, model, exact, _fit(result, model, exact, settings.harmonics))
-        _report_kicks(result, model, exact, _direct(model, bias, settings.test_kick))
+        _report_kicks(result, model, exact, _direct(cell, bias, settings.test_kick))
         sentences.append(
             f"{name} fires every {exact.period:.4g} ms and its fit is {share:.1%} off (rms)"
         )

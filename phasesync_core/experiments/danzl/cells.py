@@ -10,6 +10,7 @@ from phasesync_core.models.phase_model import INTERVALS, PHASES, TURN, PhaseMode
 from phasesync_core.models.rose_hindmarsh import ROSE_HINDMARSH
 
 MODELS = {"hh": HODGKIN_HUXLEY, "rh": ROSE_HINDMARSH}
+_CELLS = MODELS | {"rh as printed": ROSE_HINDMARSH.with_parameters(B=1.26)}
 PRINTED_K = 0.0036  # 1 / (mV ms)
 # The paper's "21 terms": the mean, ten sines and ten cosines.
 PRINTED_HARMONICS = 10
@@ -17,7 +18,7 @@ PRINTED_HARMONICS = 10
 
 @lru_cache(maxsize=8)
 def cycle_of(model: str, bias: float) -> Cycle:
-    return find_cycle(MODELS[model].with_parameters(I=bias))
+    return find_cycle(_CELLS[model].with_parameters(I=bias))
 
 
 @lru_cache(maxsize=8)

@@ -37,6 +37,7 @@ def compute(settings: PoissonApproximations) -> Result:
     draw_exact(result, density)
     estimate = order_from_extremes(density.rho_max, density.rho_min)
     result.set(rho_max=density.rho_max, order=density.order, order_estimate=estimate)
+    result.set(theta_max=density.theta_max)
     for name, approximation in APPROXIMATIONS.items():
         try:
             curve = approximation(model, settings.input_rate, settings.kick)
@@ -96,7 +97,7 @@ def _sweep(model: PhaseModel, input_rate: float, inhibitory: bool) -> Floats:
     for row, kick in zip(rows, -_SWEPT_KICKS if inhibitory else _SWEPT_KICKS, strict=True):
         checkpoint()
         try:
-            # The errors shrink with the kick, so the exact density must be better where it is small.
+            # The errors shrink with the kick, so the exact density must improve with them.
             density = steady_state(model, input_rate, kick, min(1e-4 * kick**2, 1e-3)).density
             row[:2] = density.order, order_from_extremes(density.rho_max, density.rho_min)
             exact = density(PHASES[_COMPARED])
@@ -115,6 +116,7 @@ EXPERIMENT = Experiment(
     heavy=lambda settings: (settings.model, settings.prc) == ("rh", "adjoint"),
     outputs={
         "rho_max": Output("Exact peak", DENSITY),
+        "theta_max": Output("Exact phase of the peak", "rad"),
         "order": Output("Exact r"),
         "order_estimate": Output("r by Eq 45"),
     }

@@ -172,7 +172,10 @@ def _report_mode(
         return
     result.set(breathing_period=mode.period, decay_time=mode.decay_time)
     times = np.linspace(0, settings.duration, max(snapshots.times.size, 400))
-    result.table("mode", time=(times, "ms"), order=(abs(state.density.moment + mode(times)), ""))
+    order = abs(state.density.moment + mode(times))
+    # Until the faster modes have gone, the slowest alone can exceed any possible r.
+    order[: np.flatnonzero(order > 1).max(initial=-1) + 1] = np.nan
+    result.table("mode", time=(times, "ms"), order=(order, ""))
     if 0.75 * settings.duration < mode.decay_time < math.inf and not settings.spread:
         result.notes.append(
             f"The breathing fades over {mode.decay_time:,.0f} ms, so the average of this run "

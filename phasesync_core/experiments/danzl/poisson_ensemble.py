@@ -189,6 +189,11 @@ def _conclude(result: Result, run: _Run, reduced: Snapshots | None) -> None:
             f"In {run.timeouts:,} of {taken:,} cases a cell left alone did not fire twice, each "
             f"time within {settings.patience:g} periods. Those have no phase and are left out."
         )
+    if settings.common:
+        result.notes.append(
+            "Common input makes a bunch that travels round the cycle. The averages smooth it "
+            "away, so look at the order parameter over time."
+        )
     if full.late.any():
         _compare(result, full, reduced)
     else:

@@ -56,6 +56,7 @@ PRCS = View(
     presets=[
         Preset("Fig 1"),
         Preset("1 mV kicks", {"test_kick": 1}, "The size that the paper's populations get."),
+        Preset("B as printed", {"printed_b": True}, "The Rose-Hindmarsh cell falls silent."),
         Preset("Faster firing", {"hh_bias": 20, "rh_bias": 7}, "K stays at its printed value."),
     ],
     key_numbers=["hh_period", "rh_period", "hh_fit_error", "rh_fit_error", "best_k"],

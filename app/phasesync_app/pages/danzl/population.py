@@ -48,7 +48,7 @@ DENSITY = View(
             TIME,
             PHASE,
             [Image("simulated", "ρ (1/rad)")],
-            caption="From a uniform start the density ripples, or breathes, about its steady shape.",
+            caption="From a uniform start the density “breathes” about its steady shape.",
         ),
         Plot(
             "The PRC",

@@ -75,8 +75,8 @@ EXAMPLES = View(
         ORDER_PARAMETER,
         (
             "Example 1 (Eq 42)",
-            r"\dot\theta = \frac{\Delta\,\omega N}{\pi (N - 2)} \text{ if } |\theta - \pi| < \Delta,"
-            r"\text{ else } \frac{(\pi - \Delta)\,\omega N}{2\pi}",
+            r"\dot\theta = \frac{\Delta\,\omega N}{\pi (N - 2)} \text{ if } |\theta - \pi| < "
+            r"\Delta, \text{ else } \frac{(\pi - \Delta)\,\omega N}{2\pi}",
         ),
         (
             "Example 2 (Eq 44): where cell $i$ rests between spikes",

@@ -77,7 +77,7 @@ APPROXIMATIONS = View(
         MASTER_EQUATION,
         (
             "Eq 23, with $J = \\bar I Z / C$ and $\\langle\\cdot\\rangle$ the mean over phase",
-            r"\rho_{23} = \frac{1}{2\pi}\Bigl(1 - \frac{\alpha}{\omega}(J - \langle J\rangle)\Bigr)",
+            r"\rho_{23} = \frac{1}{2\pi} - \frac{\alpha}{2\pi\omega}(J - \langle J\rangle)",
         ),
         (
             "Eq 27",
