@@ -1,0 +1,1 @@
+"""Tables from text, workbooks, NumPy and MATLAB files, and archives of them."""
