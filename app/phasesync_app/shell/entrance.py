@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 from markupsafe import Markup
+from panel.io.document import init_doc
 from panel.io.resources import DIST_DIR, LOCAL_DIST
 from panel.io.resources import _env as panel_templates
 from tornado.process import task_id
@@ -30,31 +31,50 @@ def _template(name: str) -> Any:
 
 
 def admit_visitor() -> None:
-    document = pn.state.curdoc
+    """Fills the document directly: `pn.Template` would double the time that others wait here."""
+    document = init_doc(pn.state.curdoc)
     context = document.session_context
-    visit = visitors.admit(context.id, partial(Visit, document), _places(context.request))
-    if visit is None:
-        page = pn.Template(_template("full.html"))
-        page.add_variable("max_visitors", limits().max_visitors)
-        title = "The server is full · phasesync"
-    else:
-        document.on_session_destroyed(_forget)
-        document.on_event("connection_lost", partial(_see_off, document))
-        arguments = pn.state.session_args.items()
-        visit.go(destination_of({k: v[-1].decode(errors="replace") for k, v in arguments}))
-        scene = scene_of(visit.place)
-        controls = visit.stage.controls
-        page = pn.Template(
-            _template("page.html"), items={"main": controls.main, "more": controls.more}
-        )
-        page.add_variable("kind", scene["kind"])
-        page.add_variable(
-            "regions", {name: Markup(html) for name, html in scene["regions"].items()}
-        )
-        page.add_variable("katex", _katex_url())
-        title = scene["title"]
-    page.add_variable("web", web_url(""))
-    page.server_doc(document, title=title, location=False)
+    # Otherwise the page loads the scripts of every Panel extension that anything has imported.
+    pn.state._extensions_[document] = []
+    document.on_session_destroyed(pn.state._destroy_session)
+    document.template_variables["web"] = web_url("")
+    with document.models.freeze():
+        visit = visitors.admit(context.id, partial(Visit, document), _places(context.request))
+        if visit is None:
+            _refuse(document)
+        else:
+            _welcome(document, visit)
+
+
+def _refuse(document: Any) -> None:
+    document.template = _template("full.html")
+    document.template_variables["max_visitors"] = limits().max_visitors
+    document.title = "The server is full · phasesync"
+
+
+def _welcome(document: Any, visit: Visit) -> None:
+    document.on_session_destroyed(_forget)
+    document.on_event("connection_lost", partial(_see_off, document))
+    arguments = pn.state.session_args.items()
+    visit.go(destination_of({k: v[-1].decode(errors="replace") for k, v in arguments}))
+    controls = visit.stage.controls
+    for name, column in {"main": controls.main, "more": controls.more}.items():
+        _attach(column, name, document)
+    scene = scene_of(visit.place)
+    regions = {name: Markup(html) for name, html in scene["regions"].items()}
+    document.template = _template("page.html")
+    document.template_variables.update(kind=scene["kind"], regions=regions, katex=_katex_url())
+    document.title = scene["title"]
+
+
+def _attach(column: Any, name: str, document: Any) -> None:
+    """What `server_doc` does, without the extra models that it adds to a page."""
+    root = column.get_root(document, preprocess=False)
+    root.name = name
+    column._documents[document] = root
+    document.add_root(root)
+    # Bokeh takes the repr of a callback, and a bound method's would list every widget.
+    document.on_session_destroyed(lambda context: column._server_destroy(context))
 
 
 def _places(request: Any) -> int:
