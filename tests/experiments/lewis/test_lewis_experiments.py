@@ -69,7 +69,7 @@ def test_fig_4():
 
 
 def test_fig_3c_leaves_antiphase():
-    assert pair(0.9, 0.1, u0=0.7564862 + 0.001, spikes=200).scalars["sync_spike"] in (95, 96)
+    assert pair(0.9, 0.1, u0=0.7564862 + 0.001, spikes=200).scalars["sync_spike"] == 96
 
 
 @pytest.mark.parametrize(
