@@ -14,7 +14,7 @@ from phasesync_core.numerics.streams import Streams, cell_streams, normal_pair, 
 from phasesync_core.numerics.threads import map_chunks, slices
 
 _CHUNK = 250
-# Above threshold, an exponential cell moves at most about this many Δ in a step.
+# Near and above threshold, an exponential cell drifts at most this many Δ in a step.
 _UPSWING_STEP = 0.2
 
 
@@ -34,12 +34,13 @@ def _run(
     """Fill rows of (cell, time of crossing) from rows of (voltage, time); count those needed."""
     count = 0
     for k in range(starts.shape[0]):
-        y, t, spare = starts[k, 0], starts[k, 1], math.nan
+        y, t, spare = min(starts[k, 0], top), starts[k, 1], math.nan
         while t < stop:
             cell = before if t < 0 else after
             h, slope = min(dt, -t) if t < 0 else dt, speed_at(cell, y, 0.0)
-            if top > 0 and h * slope > _UPSWING_STEP * cell.delta_t:
-                h = _UPSWING_STEP * cell.delta_t / slope
+            if top > 0:
+                reach = _UPSWING_STEP * cell.delta_t + max(-y / 2 - cell.delta_t, 0.0)
+                h = min(h, reach / max(slope, 0.0), 2 * reach * reach / diffusion)
             if math.isnan(spare):
                 normal, spare = normal_pair(streams, k)
             else:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phasesync_core.analysis.psth import psth
+from phasesync_core.analysis.psth import psth, spread_counts
 from phasesync_core.errors import InputError
 
 TRAINS = [[1.0, 2.0, 12.0], [], [3.0], [25.0]]
@@ -92,3 +92,10 @@ def test_every_spike_is_counted_once(times, start, width):
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(InputError):
         psth(**{"spikes": TRAINS, "start": 0, "stop": 20} | arguments)
+
+
+def test_spread_counts_have_no_steps_of_one_count():
+    times = np.append(np.arange(-3, 100) * 0.7, np.nan)
+    assert spread_counts(times, np.arange(10.0)) == pytest.approx(1 / 0.7)
+    assert spread_counts(times, np.array([-50.0, 3, 500])).sum() == pytest.approx(103)
+    assert spread_counts([np.nan], np.arange(3.0)).tolist() == [0, 0]

@@ -77,8 +77,8 @@ class OneVariableCell(Settings):
         (0.5, 8),
         step=0.1,
         unit="mV",
-        label="Sodium onset Δ_T",
-        help="The voltage over which the sodium current grows e-fold.",
+        label="Sodium onset",
+        help="The voltage over which the sodium current grows e-fold: Δ in the equations.",
         when={"model": ("eif",)},
         carried=True,
     )

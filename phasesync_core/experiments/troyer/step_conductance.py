@@ -32,15 +32,15 @@ _PAPER = Synapses()
 _G = "mS/cm²"
 
 
-def _conductance(default: float, kind: str, symbol: str, most: float) -> Any:
+def _conductance(default: float, kind: str, most: float) -> Any:
     return real(
         default,
         (0, 5),
         slider=(0, most),
         step=0.0001,
         unit=_G,
-        label=f"{kind} after, {symbol}",
-        help=f"{kind} conductance after the step.",
+        label=f"{kind} after",
+        help=f"The conductance of synaptic {kind.lower()} after the step.",
         when={"step_as": ("conductances",)},
     )
 
@@ -62,8 +62,8 @@ class StepConductance(Settings):
         when=_TARGET,
     )
     rate_after: float = rate_setting(40, "after", slider=(10, 200), when=_TARGET, carried=False)
-    g_e: float = _conductance(0.0305, "Excitatory", "g_e", 0.06)
-    g_i: float = _conductance(0.057, "Inhibitory", "g_i", 0.12)
+    g_e: float = _conductance(0.0305, "Excitation", 0.06)
+    g_i: float = _conductance(0.057, "Inhibition", 0.12)
     rate_before: float = rate_setting(20, "before", slider=(2, 100), carried=False)
     step_as: str = choice(
         "target",

@@ -60,7 +60,7 @@ class StepMechanisms(Settings):
         (0.5, 8),
         step=0.1,
         unit="mV",
-        label="C: sodium onset Δ_T",
+        label="C: sodium onset",
         help="The voltage over which the sodium current grows e-fold.",
     )
     u_reset: float = real(
@@ -69,7 +69,7 @@ class StepMechanisms(Settings):
         slider=(0.0005, 0.06),
         step=0.0005,
         unit="mS/cm²",
-        label="D: potassium after a spike",
+        label="D: potassium",
         help="The conductance to which each spike sets u.",
     )
 
@@ -164,6 +164,6 @@ EXPERIMENT = Experiment(
     title="Four ways to weaken the synchrony",
     settings=StepMechanisms,
     compute=compute,
-    outputs={f"modulation_{name}": Output(f"Depth: {label}") for name, label in _LABELS.items()},
+    outputs={f"modulation_{name}": Output(f"{label}, depth") for name, label in _LABELS.items()},
     heavy=lambda settings: min(settings.rate_before, settings.rate_after) < 1,
 )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from phasesync_core.analysis.fokker_planck import Evolution, evolve
 from phasesync_core.analysis.if_firing import resting_voltage
@@ -23,6 +24,7 @@ from phasesync_core.simulation.if_noisy import noisy_spikes
 
 _FRAMES = 120
 _POINTS_PER_FRAME = 5
+_SAMPLES = 50
 _VOLTAGE_BINS = 90
 _RASTER_ROWS = 80
 # A slow or silent cell is followed in cycles of this many time constants.
@@ -47,7 +49,7 @@ class StepNoise(CurrentStep, OneVariableCell):
         help="The standard deviation that the voltage would have without a threshold.",
     )
     cycles: int = whole(
-        8, (2, 40), slider=(2, 20), label="Cycles shown", help="How long to run after the step."
+        8, (3, 40), slider=(3, 20), label="Cycles shown", help="How long to run after the step."
     )
     cells: int = whole(
         2500,
@@ -60,7 +62,8 @@ class StepNoise(CurrentStep, OneVariableCell):
     seed: int = random_seed()
 
     def is_long(self) -> bool:
-        return self.cycles > 12 or self.cycles * self.cells > 40_000 or self.sigma < 0.05
+        slow = self.model == "eif" or self.sigma < 0.05
+        return slow or self.cycles > 12 or self.cycles * self.cells > 40_000
 
 
 @dataclass(frozen=True)
@@ -153,13 +156,15 @@ def _add_decay(result: Result, step: _Step, solution: Evolution) -> float | None
         result.absent["swing"] = "The cells fire too seldom for cycles to be counted."
         return None
     count = step.settings.cycles
-    rate = solution.mean_rate(np.linspace(0, step.stop, 50 * count + 1)).reshape(count, 50)
-    # The first harmonic, unlike the height of a peak, decays as one exponential.
-    swing = 2 * np.abs(np.fft.rfft(rate)[:, 1]) / 50
+    rate = solution.mean_rate(np.linspace(0, step.stop, _SAMPLES * count + 1))
+    # The first harmonic, unlike the height of a peak, decays as one exponential. A tapered window
+    # of two cycles keeps the higher ones, which fade sooner, out of it.
+    pairs = sliding_window_view(rate, 2 * _SAMPLES)[::_SAMPLES] * np.hanning(2 * _SAMPLES + 1)[:-1]
+    swing = 2 * np.abs(np.fft.rfft(pairs)[:, 2]) / _SAMPLES
     kept = np.logical_and.accumulate(swing > _LEAST_SWING * step.new.rate)
-    time, swing = (np.arange(count)[kept] + 0.5) * step.cycle, swing[kept]
+    time, swing = np.arange(1, count)[kept] * step.cycle, swing[kept]
     if not kept.any():
-        result.absent["swing"] = "The step causes no oscillation."
+        result.absent["swing"] = "No oscillation outlasts the first cycle."
         return None
     result.table("swing", time=(time, "ms"), swing=(swing, "Hz"))
     if time.size < 2:

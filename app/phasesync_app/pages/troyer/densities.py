@@ -26,8 +26,8 @@ DENSITY_FLOW = View(
     experiment="step-density",
     tab="Density flow",
     lead=(
-        "The step leaves each voltage where it was, but changes what that voltage means as a "
-        "phase. The old density is carried round by the new flow, and never evens out."
+        "The step moves no voltage, but changes the phase that each one stands for. The new flow "
+        "carries the old density round for ever."
     ),
     plots=[
         DENSITY_IMAGE,
@@ -62,8 +62,8 @@ DENSITY_PRC = View(
     experiment="density-prc",
     tab="Density and PRC",
     lead=(
-        "Where the voltage moves slowly, cells pile up and a kick saves much time. So the steady "
-        "density and the phase response curve are one curve, as long as voltage is the only variable."
+        "Where the voltage is slow, cells pile up and a kick saves much time. So density and "
+        "phase response curve are one curve."
     ),
     plots=[
         Plot(

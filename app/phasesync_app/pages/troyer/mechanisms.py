@@ -15,14 +15,14 @@ MECHANISMS = View(
     experiment="step-mechanisms",
     tab="Mechanisms",
     lead=(
-        "Four ways to make the ratio of speeds $\\alpha(V)$ flatter than in the plain leaky cell. "
-        "Potassium only seems to succeed: at the step, each cell still has its old conductance."
+        "Each flattens the ratio of speeds $\\alpha(V)$. Potassium only seems to: at the step, "
+        "each cell still has its old conductance."
     ),
     plots=[
         Plot(
             "One cycle after the step",
             "Time from the step (cycles)",
-            "Ensemble rate over each cell's",
+            "Rate over each cell's",
             [
                 Points("simulated", "time", "rate", Role.SIMULATION, "Simulated", size=5),
                 *(Line(f"{name}_rate", "time", "rate", *look) for name, look in _CASES.items()),
@@ -30,6 +30,12 @@ MECHANISMS = View(
             caption="A level line at 1 means no synchrony.",
             xlim=(0, 1),
             ylim=(0, "rate_top"),
+            wide=True,
+        ),
+        Rows(
+            "The ensemble's rate",
+            "comparison",
+            caption="Depth is (highest − lowest) / (highest + lowest).",
         ),
         Plot(
             "Ratio of speeds, α",
@@ -51,11 +57,7 @@ MECHANISMS = View(
             ],
             caption="With the old potassium conductance, α is far from flat.",
             ylim=(0, "alpha_top"),
-        ),
-        Rows(
-            "The ensemble's rate",
-            "comparison",
-            caption="Depth is (highest − lowest) / (highest + lowest).",
+            wide=True,
         ),
         speeds("A: high rates", "fast_", "A large current dwarfs the leak's slope."),
         speeds(

@@ -37,8 +37,9 @@ RASTER = Plot(
     TIME,
     "Cell",
     [VLine(0), Raster("raster", "time", "cell", Role.SIMULATION)],
-    caption="The phases are spread evenly before the step.",
+    caption="Upright bands are bunches of cells that fire together.",
     xlim=("start", "stop"),
+    wide=True,
 )
 
 TRACE = Plot(
@@ -46,7 +47,7 @@ TRACE = Plot(
     TIME,
     VOLTAGE,
     [VLine(0), HLine("threshold_voltage"), Line("trace", "time", "voltage", Role.SIMULATION)],
-    caption="The level line is the threshold; spikes are drawn 20 mV above it.",
+    caption="The level line is the threshold.",
     xlim=("start", "stop"),
 )
 
@@ -63,7 +64,7 @@ DENSITIES = Plot(
         Bars("density_simulated", "voltage", "density", Role.SIMULATION, "At the step"),
         *_STEADY_DENSITIES,
     ],
-    caption="Where the old density exceeds the new one, the surplus fires together.",
+    caption="The old density's surplus fires together.",
     ylim=(0, "density_top"),
 )
 
@@ -72,7 +73,7 @@ FLOW = Plot(
     VOLTAGE,
     DENSITY,
     [*_STEADY_DENSITIES, Flow("flow", Role.PRESENT, "Now")],
-    caption="Press play: the surplus leaves at threshold and returns at the reset.",
+    caption="Cells leave at threshold and return at the reset.",
     ylim=(0, "flow_top"),
 )
 

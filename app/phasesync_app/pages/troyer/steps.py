@@ -25,12 +25,12 @@ CURRENT = View(
     experiment="step-current",
     tab="Current step",
     lead=(
-        "Identical cells fire with their phases spread evenly until the current steps. Because "
-        "the step speeds up some voltages more than others, it bunches the phases for good."
+        "Uncoupled cells fire out of step until the current jumps. It speeds some voltages more "
+        "than others, which bunches the phases."
     ),
-    plots=[RATE, RASTER, TRACE, DENSITIES, speeds(), ALPHA, _F_I_CURVE],
+    plots=[RATE, _F_I_CURVE, RASTER, TRACE, DENSITIES, speeds(), ALPHA],
     presets=[
-        Preset("Fig 1 left", {}, "The leaky cell, from 20 to 40 Hz."),
+        Preset("Fig 1 left"),
         Preset(
             "Fig 2A",
             {"rate_before": 100, "rate_after": 200},
@@ -71,16 +71,16 @@ CURRENT = View(
 
 _PLANE = Plot(
     "The two conductances",
-    "Excitation g_e (mS/cm²)",
-    "Inhibition g_i (mS/cm²)",
+    "Excitation (mS/cm²)",
+    "Inhibition (mS/cm²)",
     [
         Band("silent", "g_e", "low", "high", Role.GUIDE, "Silent"),
         Line("same_rate", "g_e", "g_i", Role.AFTER, "{isi_rate_after:.3g} Hz", thin=True),
         Line("no_synchrony", "g_e", "g_i", Role.THEORY, "No synchrony"),
         Marker("g_e_before", "g_i_before", Role.BEFORE, "Before"),
-        Marker("g_e_after", "g_i_after", Role.PRESENT, "After"),
+        Marker("g_e_after", "g_i_after", Role.PRESENT, "After, τ = {tau_after:.4g} ms"),
     ],
-    caption="A step along the line of constant V∞ changes the rate and nothing else.",
+    caption="Along the straight line V∞ is fixed, and only the rate changes.",
     xlim=(0, "g_e_top"),
     ylim=(0, "g_i_top"),
 )
@@ -89,12 +89,12 @@ CONDUCTANCE = View(
     experiment="step-conductance",
     tab="Conductance step",
     lead=(
-        "Synapses change both the time constant and the voltage $V^\\infty$ to which the cell "
-        "relaxes. If $V^\\infty$ stays put, every speed is scaled alike and no synchrony appears."
+        "Synapses set the time constant and the voltage's target $V^\\infty$. If $V^\\infty$ stays, "
+        "all speeds scale alike and no synchrony appears."
     ),
     plots=[RATE, _PLANE, RASTER, TRACE, DENSITIES, speeds(), ALPHA],
     presets=[
-        Preset("Figs 1 right, 2B", {}, "The rate doubles and stays flat."),
+        Preset("Figs 1 right, 2B"),
         Preset("Fig 3A", {"v_inf_shift": 1}, "Like a step of current, but weaker."),
         Preset(
             "Fig 3B",
@@ -108,7 +108,7 @@ CONDUCTANCE = View(
             "These are the printed values of Fig 1, whose rounding leaves a small ripple.",
         ),
     ],
-    key_numbers=["rate_max", "rate_min", "g_e_after", "g_i_after", "tau_after"],
+    key_numbers=["rate_max", "rate_min", "g_e_after", "g_i_after", "simulation_gap"],
     equations=[
         ("The cell", r"C\dot V = g_l (V_\mathrm{rest} - V) + g_e (V_e - V) + g_i (V_i - V)"),
         ("The same", r"\tau\dot V = V^\infty - V, \qquad \tau = C / (g_l + g_e + g_i)"),
