@@ -27,6 +27,7 @@ benchmarks: $(VENV)/has-test
 
 pictures: $(VENV)/has-test
 	$(BIN)/python -m tools.pictures
+	$(BIN)/python -m tools.animation
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "phasesync needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -9,6 +9,11 @@ class Paper(NamedTuple):
     title: str
 
     @property
+    def short(self) -> str:
+        first, comma, others = self.authors.partition(",")
+        return f"{first} et al. {others.split()[-1]}" if comma else first
+
+    @property
     def citation(self) -> str:
         return f"{self.authors}, “{self.title}”"
 

@@ -1,5 +1,8 @@
 """`phasesync list`."""
 
+import shutil
+import textwrap
+
 import click
 
 from phasesync_core.experiments.kinds import Setting
@@ -8,14 +11,18 @@ from phasesync_core.experiments.settings import Settings
 
 
 def _described(setting: Setting, settings: type[Settings]) -> str:
-    default = f"{setting.write(setting.default) or 'none'} {setting.unit}".strip()
+    def brief(value: object) -> str:
+        return textwrap.shorten(setting.write(value), 30, placeholder="…") or "none"
+
+    default = f"{brief(setting.default)} {setting.unit}".strip()
     if setting.follows:
         leader, by_value = setting.follows
-        others = [f"{setting.write(value)} for {leader}={key}" for key, value in by_value.items()]
+        others = [f"{brief(value)} for {leader}={key}" for key, value in by_value.items()]
         default += f" ({'; '.join(others)})"
     conditions = [
         f"; only with {other}={' or '.join(map(settings.setting(other).write, wanted))}"
         for other, wanted in setting.when.items()
+        if set(wanted) != set(getattr(settings.setting(other), "options", ()))
     ]
     return f"Default {default}; {setting.allowed}{''.join(conditions)}. {setting.help}"
 
@@ -24,7 +31,7 @@ def _described(setting: Setting, settings: type[Settings]) -> str:
 @click.argument("name", required=False)
 def listing(name: str | None) -> None:
     """List the experiments, or one's settings and results."""
-    text = click.HelpFormatter(max_width=100)
+    text = click.HelpFormatter(width=min(shutil.get_terminal_size((100, 24)).columns, 110))
     if name is None:
         for group in dict.fromkeys(groups().values()):
             with text.section(group.capitalize()):

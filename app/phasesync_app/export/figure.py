@@ -7,11 +7,8 @@ from string import ascii_uppercase
 from typing import Any
 
 import holoviews as hv
-import matplotlib as mpl
-
-mpl.use("agg")
-
 import holoviews.plotting.mpl
+import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -46,7 +43,7 @@ _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 def _legend_handle(pen: Pen) -> Any:
     style = matplotlib_style(pen)
     if pen.kind == "area":
-        return Patch(**style)
+        return Patch(facecolor=pen.light, alpha=pen.opacity, linewidth=0)
     if pen.kind == "curve":
         return Line2D([], [], **style)
     return Line2D(
@@ -60,15 +57,20 @@ def _legend_handle(pen: Pen) -> Any:
     )
 
 
-def _draw_strokes(axes: Any, plot: Plot, drawing: Drawing) -> None:
-    strokes = [(p, s) for p, s in zip(pens_in(plot), drawing.strokes, strict=True) if s]
+def draw_strokes(axes: Any, pens: list[Pen], drawing: Drawing) -> None:
+    strokes = [(pen, stroke) for pen, stroke in zip(pens, drawing.strokes, strict=True) if stroke]
     declared = overlay(strokes, "matplotlib").opts(
         show_legend=False, show_title=False, aspect="auto", backend="matplotlib"
     )
     hv.renderer("matplotlib").get_plot(declared, fig=axes.figure, axis=axes)
-    images = [(pen, stroke) for pen, stroke in strokes if pen.kind == "image"]
-    for image, (pen, stroke) in zip(axes.images, images, strict=True):
+    for image in axes.images:
         image.set_interpolation("nearest")
+
+
+def _add_colour_bars(axes: Any, plot: Plot, drawing: Drawing) -> None:
+    strokes = zip(pens_in(plot), drawing.strokes, strict=True)
+    images = [(pen, stroke) for pen, stroke in strokes if stroke and pen.kind == "image"]
+    for image, (pen, stroke) in zip(axes.images, images, strict=True):
         if not pen.fills:
             axes.figure.colorbar(image, ax=axes, label=stroke.label).outline.set_visible(False)
 
@@ -127,10 +129,12 @@ def _figure(outcome: Outcome) -> Figure:
     caption = _caption(outcome, [d for _, d in panels], (_CHARACTERS_PER_PANEL + 8) * columns)
     height = _PANEL_INCHES[1] * rows + 0.7 + 0.14 * caption.count("\n")
     figure = Figure((_PANEL_INCHES[0] * columns, height))
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
     for index, (plot, drawing) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         if drawing.has_data:
-            _draw_strokes(axes, plot, drawing)
+            draw_strokes(axes, pens_in(plot), drawing)
+            _add_colour_bars(axes, plot, drawing)
             _frame_axes(axes, plot, drawing)
         else:
             axes.set_axis_off()
@@ -139,14 +143,17 @@ def _figure(outcome: Outcome) -> Figure:
         axes.set_title(title, loc="left", fontsize=9.5, fontweight="bold")
     figure.suptitle(experiment(outcome.name).title, fontsize=12, fontweight="bold")
     figure.supxlabel(caption, fontsize=7.5, color="#4B5563")
-    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
     return figure
+
+
+def figure_of(outcome: Outcome) -> Figure:
+    with HOLOVIEWS_LOCK, mpl.rc_context(_STYLE):
+        return _figure(outcome)
 
 
 def figure_bytes(outcome: Outcome, file_format: str) -> bytes:
     """The figure as "svg", "pdf" or "png" (300 dots per inch)."""
     file = io.BytesIO()
     with HOLOVIEWS_LOCK, mpl.rc_context(_STYLE):
-        figure = _figure(outcome)
-        figure.savefig(file, format=file_format, dpi=300, metadata=_UNDATED[file_format])
+        _figure(outcome).savefig(file, format=file_format, dpi=300, metadata=_UNDATED[file_format])
     return file.getvalue()

@@ -55,7 +55,12 @@ def matplotlib_style(pen: Pen) -> dict[str, Any]:
                 "alpha": pen.opacity,
             }
         case "area":
-            return {"color": pen.light, "alpha": pen.opacity, "linewidth": 0}
+            return {
+                "color": pen.light,
+                "facecolor": pen.light,
+                "alpha": pen.opacity,
+                "linewidth": 0,
+            }
     return {"alpha": pen.opacity}
 
 
