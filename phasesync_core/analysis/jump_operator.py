@@ -25,7 +25,7 @@ def turning_points(jumps: Floats) -> Floats:
     """The phases between which the kick map is smooth enough for one Gauss rule, and monotonic."""
     rising = np.diff(jumps) > -_SPACING
     turns = np.flatnonzero(rising[1:] != rising[:-1]) + 1
-    return np.union1d(turns, np.arange(0, INTERVALS + 1, _LONGEST_SPAN)) * _SPACING
+    return np.union1d(turns, np.arange(0, INTERVALS + 1, _LONGEST_SPAN)).astype(float) * _SPACING
 
 
 def generator(edges: Floats, jumps: Floats, turns: Floats, omega: float, rate: float) -> Floats:

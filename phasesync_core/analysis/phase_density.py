@@ -80,7 +80,7 @@ class PhaseDensity:
     def __call__(self, theta: ArrayLike) -> Floats:
         """The density at phases from 0 to 2π."""
         piece, local = self._locate(theta)
-        return legendre.legval(local, self.series.T[:, piece], tensor=False)
+        return np.asarray(legendre.legval(local, self.series.T[:, piece], tensor=False), float)
 
     def share_below(self, theta: ArrayLike) -> Floats:
         """The probability of a phase from 0 to `theta`."""

@@ -58,7 +58,7 @@ class PhaseModel:
 
     def __call__(self, theta: ArrayLike) -> Floats:
         """Z at phases from 0 to 2π."""
-        return np.interp(theta, PHASES, self.prc)
+        return np.interp(np.asarray(theta, dtype=float), PHASES, self.prc)
 
     def folding_kick(self, sign: float = 1.0) -> float:
         """The size of kick, of this sign, above which θ + kick Z(θ) no longer keeps the order."""

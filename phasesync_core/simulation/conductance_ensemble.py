@@ -124,7 +124,7 @@ def _run(
     spikes: Floats,
 ) -> int:
     """Run from `stops[0]` through the rest. Return the number of spikes, or -1 on failure."""
-    now, count, shared = stops[0], 0, np.int64(0)
+    now, count, shared = stops[0], 0, int(np.int64(0))
     while now > 0 and given.common[shared] < now + 0.5:
         shared += 1
     for stop in range(1, stops.size):

@@ -95,13 +95,14 @@ def _run(
     times: Floats,
 ) -> None:
     """A row of `jobs` is a lane's state, its steps so far and its spikes so far."""
-    wanted, waiting, used = times.shape[1], np.int64(0), np.int64(0)
+    # A literal integer would make numba compile each callee a second time.
+    wanted, waiting, used, block = times.shape[1], int(np.int64(0)), int(np.int64(0)), len(no_kicks)
     while used > 0 or waiting < len(states):
         while used < LANES and waiting < len(states):
             load(work, used, states, waiting)
             jobs[used, 0], jobs[used, 1], jobs[used, 2] = waiting, 0, 0
             used, waiting = used + 1, waiting + 1
-        run_block(cell, work, used, np.int64(BLOCK), no_kicks, 0.0)
+        run_block(cell, work, used, block, no_kicks, 0.0)
         for lane in range(used - 1, -1, -1):
             row, steps, found = jobs[lane, 0], jobs[lane, 1], jobs[lane, 2]
             now, peak = (steps + BLOCK) * STEP, (steps + peak_step(work, lane)) * STEP
@@ -109,13 +110,13 @@ def _run(
             if peak <= deadline:
                 times[row, found], found, deadline = peak, found + 1, peak + patience
             # The search costs as much as some steps, so it is made in every fourth block.
-            if steps % (4 * BLOCK) == 0:
-                spike = now + period - _time_on_branch(work, lane, branch)
-                while found < wanted and spike <= deadline:
-                    times[row, found], found, deadline = spike, found + 1, spike + patience
-                    spike += period
+            since = _time_on_branch(work, lane, branch) if steps % (4 * BLOCK) == 0 else np.nan
+            spike = now + period - since
+            while found < wanted and spike <= deadline:
+                times[row, found], found, deadline = spike, found + 1, spike + patience
+                spike += period
             jobs[lane, 1], jobs[lane, 2] = steps + BLOCK, found
-            if found == wanted or now > deadline + STEP:
+            if found == wanted or now > deadline + STEP or not np.isnan(since):
                 used -= 1
                 move(work, used, lane)
                 for column in range(3):

@@ -9,11 +9,12 @@ from phasesync_core.errors import InputError
 from phasesync_core.models.phase_model import TURN, PhaseModel, prc_at
 from phasesync_core.numerics.arrays import Floats
 from phasesync_core.numerics.jit import kernel
-from phasesync_core.numerics.streams import Streams, cell_streams, exponential, uniform
+from phasesync_core.numerics.streams import Streams, cell_streams, exponential
 from phasesync_core.numerics.threads import map_chunks, slices
 
 # Each use of a seed has streams of its own.
 KICK_TIMES, _START, _FREQUENCY, _COMMON = range(4)
+_GOLDEN = (5**0.5 - 1) / 2
 _EVENTS_A_CHUNK = 1_000_000
 
 
@@ -32,12 +33,18 @@ class Population:
     spread: float = 0.0
 
     def starts(self) -> Floats:
-        """Each cell's first phase, uniform over the cycle."""
-        return TURN * self._uniform(_START)
+        """Each cell's first phase: a golden angle on from the last, the first being random.
+
+        Any number of cells then cover the cycle evenly. Independent draws would leave a bunch of
+        size 1/√N, which would breathe as strongly as the one that the kicks make.
+        """
+        first = np.random.default_rng([self.seed, _START]).random()
+        return TURN * ((first + _GOLDEN * np.arange(self.cells)) % 1)
 
     def frequencies(self) -> Floats:
         """Each cell's natural frequency as a multiple of the model's."""
-        return 1 + self.spread * (2 * self._uniform(_FREQUENCY) - 1)
+        numbers = np.random.default_rng([self.seed, _FREQUENCY]).random(self.cells)
+        return 1 + self.spread * (2 * numbers - 1)
 
     def common_kicks(self, duration: float) -> Floats:
         """The times of the shared kicks, and then infinity.
@@ -52,11 +59,6 @@ class Population:
         with np.errstate(over="ignore"):
             times = np.cumsum(gaps.standard_exponential(count)) / self.input_rate
         return np.r_[times[picks.random(count) < self.common], np.inf]
-
-    def _uniform(self, purpose: int) -> Floats:
-        numbers = np.empty(self.cells)
-        _draw(cell_streams(self.seed, self.cells, purpose), numbers)
-        return numbers
 
 
 def phase_snapshots(
@@ -83,12 +85,6 @@ def phase_snapshots(
     events = (population.input_rate * at[-1] + at.size) * (1 + sizes.size / 8)
     map_chunks(run, slices(population.cells, max(1, int(_EVENTS_A_CHUNK / events))))
     return out.T if np.ndim(kick) else out.T[0]
-
-
-@kernel
-def _draw(streams: Streams, numbers: Floats) -> None:
-    for cell in range(numbers.size):
-        numbers[cell] = uniform(streams, cell)
 
 
 @kernel

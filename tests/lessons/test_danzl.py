@@ -16,7 +16,7 @@ def test_every_step_is_checked():
 
 
 def test_one_kick():
-    assert outcome("one-kick").scalars["order"] == pytest.approx(0.33, abs=0.005)
+    assert outcome("one-kick").scalars["order"] == pytest.approx(0.29, abs=0.005)
 
 
 def test_independent():
@@ -62,5 +62,5 @@ def test_response():
 def test_full_model():
     scalars = outcome("full-model").scalars
     assert scalars["order"] == pytest.approx(0.12, abs=0.005)
-    assert scalars["reduced_order"] == pytest.approx(0.08, abs=0.005)
+    assert scalars["reduced_order"] == pytest.approx(0.09, abs=0.005)
     assert scalars["theta_max"] < scalars["reduced_theta_max"]

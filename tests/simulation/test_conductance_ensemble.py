@@ -113,8 +113,10 @@ def test_stopping_on_the_cycle_gives_the_phase_of_the_whole_wait(name):
     assert abs(np.angle(np.exp(1j * (early - whole)))).max() < 1e-3
 
 
-def test_a_cell_that_does_not_fire_in_time_has_no_phase():
-    cycle = cycle_named("hh")
-    spikes = next_spikes(cycle.model, cycle.states([0.1, 0.9]), 2, cycle.period / 2)
+@pytest.mark.parametrize(("name", "known"), [("hh", False), ("rh", True)])
+def test_a_cell_that_does_not_fire_in_time_has_no_phase(name, known):
+    cycle, phases = cycle_named(name), np.linspace(0, 1, 8193)
+    sampled = np.c_[phases * cycle.period, cycle.states(phases)] if known else None
+    spikes = next_spikes(cycle.model, cycle.states([0.1, 0.7]), 2, cycle.period / 2, sampled)
     assert np.isnan(spikes).tolist() == [[True, True], [False, True]]
     assert np.isnan(phase_from_spikes(spikes)).all()

@@ -7,6 +7,7 @@ from phasesync_core.experiments.result import Result
 
 _RH = {"model": "rh"}
 _THEORY_MAP = {"simulate": False, "points": 10}
+_STEADY_HH = {"prc": "paper", "duration": 2000}
 _LONG_RUN_CELLS = 250
 
 
@@ -129,7 +130,7 @@ _POPULATIONS = (
         claim="The full Hodgkin-Huxley model matches its phase model (Fig 4b): ratio of their r",
         printed="very close",
         experiment="poisson-ensemble",
-        settings={"prc": "paper"},
+        settings=_STEADY_HH,
         value=lambda result: _number(result, "order") / _number(result, "reduced_order"),
         reference=0.116 / 0.084,
         tolerance=0.18,
@@ -140,7 +141,7 @@ _POPULATIONS = (
         claim="No cell is kicked near its phase singularity (Section 2.3.1): share of long waits",
         printed="none",
         experiment="poisson-ensemble",
-        settings={"prc": "paper"},
+        settings=_STEADY_HH,
         value="slow_share",
         reference=0.007,
         tolerance=0.003,

@@ -12,7 +12,7 @@ BIAS = {name: model.values["I"] for name, model in MODELS.items()}
 def model_setting() -> Any:
     names = {name: model.name for name, model in MODELS.items()}
     about = "Hodgkin-Huxley has a PRC of both signs; Rose-Hindmarsh fires slowly and only advances."
-    return choice("hh", names, label="Cell", help=about, carried=True)
+    return choice("hh", names, label="Cell model", help=about, carried=True)
 
 
 def kick_setting() -> Any:

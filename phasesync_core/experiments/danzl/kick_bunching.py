@@ -18,15 +18,15 @@ _ARC_RADII = np.array([0.88, 0.8, 0.72, 0.64])
 
 class KickBunching(Settings):
     strength: float = real(
-        0.7,
+        0.6,
         (0, 2),
         step=0.01,
         unit="rad",
-        label="Kick strength",
+        label="Strength s",
         help="A cell at phase θ jumps forward by this times 1 - cos θ.",
     )
     drift: float = real(
-        0.8,
+        1.2,
         (0, 6.28),
         step=0.02,
         unit="rad",

@@ -32,7 +32,7 @@ class PoissonMap(Settings):
         "exact", THEORIES, label="Theory", help="The exact steady density, or an approximation."
     )
     max_rate: float = real(
-        3, (0.01, 5), step=0.05, unit="1/ms", label="Highest rate α", help="The map's right edge."
+        3, (0.01, 5), step=0.05, unit="1/ms", label="Highest α", help="The map's right edge."
     )
     max_kick: float = real(
         5, (0.05, 6), step=0.05, unit="mV", label="Largest kick", help="The map's top edge."

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phasesync_core.analysis.synchrony import order_parameter
+from phasesync_core.analysis.synchrony import order_parameter, vector_strength
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import Settings, choice, real, whole
@@ -12,7 +12,7 @@ from phasesync_core.models.phase_model import TURN
 from phasesync_core.numerics.arrays import Floats
 
 _CYCLES, _FRAMES = 2, 241
-_SWEEP = 16
+_SWEEP = 31
 
 
 class SynchronyExamples(Settings):
@@ -83,7 +83,7 @@ def _order_unit(example: str, size: int, width: float, points: int) -> tuple[Flo
     else:
         ramp = np.linspace(0, width, points)
         paths, times = _scattering(size, width), np.r_[ramp, 1 - ramp[::-1]]
-    return times, abs(order_parameter(paths.at(times)))
+    return times, abs(order_parameter(paths.at(times))).round(12)
 
 
 def _mean(times: Floats, order: Floats) -> float:
@@ -101,14 +101,14 @@ def compute(settings: SynchronyExamples) -> Result:
     spikes = np.sort(np.r_[paths.corners[:, 0] % paths.period, paths.period])
     result.set(order_min=order.min(), order_max=order.max(), order_mean=_mean(times, order))
     result.set(spike_gap=np.diff(spikes).max())
-    result.set(spike_order=abs(order_parameter(TURN * spikes[:-1] / paths.period)))
+    result.set(spike_order=round(vector_strength(spikes[:-1], paths.period).strength, 12))
     result.mark(end=_CYCLES * paths.period)
     result.mark(delta_shown=width if creeping else None, epsilon_shown=None if creeping else width)
     result.summary = (
-        f"The spikes are evenly spaced, yet the phases cluster: r stays from {order.min():.3f} "
+        f"The spikes are evenly spaced, while the phases keep r from {order.min():.3f} "
         f"to {order.max():.3f}."
         if creeping
-        else f"All {size} cells fire at once, yet r averages only {_mean(times, order):.3f}."
+        else f"All {size} cells fire at once, while r averages {_mean(times, order):.3f}."
     )
     return result
 
@@ -136,7 +136,7 @@ def _draw_order(result: Result, settings: SynchronyExamples, width: float) -> No
     tiled = np.ravel(times + times[-1] * np.arange(repeats)[:, None])
     result.table("order", time=(tiled, ""), order=(np.tile(order, repeats), ""))
     name, unit = ("delta", "rad") if example == "phase" else ("epsilon", "cycles")
-    widths = np.linspace(*(0.001, 3) if example == "phase" else (0.001, 0.5), _SWEEP)
+    widths = np.linspace(0.001, 3 if example == "phase" else 0.5, _SWEEP)
     means = [_mean(*_order_unit(example, size, each, 41)) for each in widths]
     result.table(f"by_{name}", width=(widths, unit), order=(means, ""))
     if example == "phase":

@@ -63,7 +63,7 @@ PRCS = View(
     equations=[
         (
             "The adjoint",
-            r"\dot{\mathbf Z} = -Df(\mathbf x(t))^{\mathsf T}\mathbf Z, \quad "
+            r"\dot{\mathbf Z} = -Df(\mathbf x(t))^\top\mathbf Z, \quad "
             r"\mathbf Z\cdot f = \omega",
         ),
         ("The cosine fit", r"Z(\theta) = \frac{K}{\omega}(1 - \cos\theta), \quad K = 0.0036"),

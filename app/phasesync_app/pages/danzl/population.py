@@ -31,8 +31,8 @@ _EXACT = Line("exact", "phase", "density", Role.THEORY, "Exact steady")
 DENSITY = View(
     experiment="poisson-density",
     tab="Density",
-    lead="Each cell gets its own random kicks, and none is coupled to another. Cells linger where "
-    "the PRC $Z$ is low and hurry where it is high, so their phases bunch.",
+    lead="Uncoupled cells each get their own random kicks. They linger where the PRC $Z$ is low "
+    "and hurry where it is high, so their phases bunch.",
     plots=[
         Plot(
             "Where the cells gather",
@@ -71,7 +71,7 @@ DENSITY = View(
                 Line("simulated_order", "time", "order", Role.SIMULATION, "Simulated"),
                 Line("mode", "time", "order", Role.THEORY, "Slowest mode", thin=True),
             ],
-            caption="One eigenvalue gives its period and decay; what lasts is finite-size noise.",
+            caption="One eigenvalue gives its period and decay; nothing is fitted.",
             ylim=FROM_ZERO,
         ),
         Plot(
@@ -94,8 +94,8 @@ DENSITY = View(
         ),
     ],
     presets=[
-        Preset("Fig 3c", {"model": "rh"}, "The Rose-Hindmarsh phase model, as in Table 1."),
-        Preset("Fig 3d", {}, "The Hodgkin-Huxley phase model, as in Table 1."),
+        Preset("Fig 3c", {"model": "rh"}),
+        Preset("Fig 3d"),
         Preset("Breathing fades", {"model": "rh", "duration": 4000, "cells": 4000}),
         Preset("Common input", {"common": 1, "duration": 600}),
         Preset("Unequal cells", {"model": "rh", "spread": 0.3}),
@@ -122,7 +122,8 @@ DENSITY = View(
         "their own.",
         "The paper leaves the breathing unexplained. It is the slowest mode of the density "
         "equation, kept ringing by the noise of a finite population.",
-        "Common input and the frequency spread are not in the paper.",
+        "The cells start evenly spread, not at random. Common input and the frequency spread are "
+        "not in the paper.",
     ],
 )
 
@@ -131,8 +132,8 @@ _SHARED_COLOURS = (0, "density_top")
 FULL_MODEL = View(
     experiment="poisson-ensemble",
     tab="Full model",
-    lead="The conductance models and their phase models get the same starts and the same kicks. "
-    "A full cell's phase is found by leaving a copy of it alone until it has fired twice.",
+    lead="Conductance models and phase models get the same kicks. A full cell's phase comes from "
+    "when a copy of it, left alone, fires.",
     plots=[
         Plot(
             "Average density",
@@ -178,7 +179,7 @@ FULL_MODEL = View(
             TIME,
             "Cell",
             [Raster("spikes", "time", "cell", Role.FULL_MODEL)],
-            caption="With independent kicks the phases bunch, but the spikes do not line up.",
+            caption="Independent kicks bunch the phases but not the spikes.",
         ),
     ],
     presets=[
@@ -207,7 +208,7 @@ FULL_MODEL = View(
     departures=[
         CORRECTED_B,
         "The paper finds a very close match. For Hodgkin-Huxley at 1 mV the full model's r is "
-        "about 40% above the phase model's.",
+        "about 40% above the phase model's in the long run.",
         "A kick is a jump in voltage at the nearest step of 0.01 ms, not a pulse one step long.",
         "The phase model uses the adjoint PRC unless a preset says otherwise, and there are 100 "
         "snapshots where the paper has 1000.",

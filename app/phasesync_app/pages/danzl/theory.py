@@ -8,8 +8,14 @@ _EXACT = Line("exact", "phase", "density", Role.THEORY, "Exact")
 _KICK = "Size of the kick (mV)"
 
 
+def _line(name: str, table: str, x: str, y: str) -> Line:
+    # Eq 27's colour is near the exact density's.
+    dash = "dashed" if name == "eq27" else None
+    return Line(table, x, y, _ROLES[name], f"Eq {name[2:]}", dash=dash)
+
+
 def _curves(y: str, *names: str) -> list[Line]:
-    return [Line(name, "phase", y, _ROLES[name], f"Eq {name[2:]}") for name in names]
+    return [_line(name, name, "phase", y) for name in names]
 
 
 APPROXIMATIONS = View(
@@ -47,9 +53,10 @@ APPROXIMATIONS = View(
             "Worst error (1/rad)",
             [
                 VLine("kick_size", Role.PRESENT),
-                *(Line("errors", "kick", eq, role, f"Eq {eq[2:]}") for eq, role in _ROLES.items()),
+                *(_line(name, "errors", "kick", name) for name in _ROLES),
             ],
             caption="At this input rate. A curve ends where its equation turns singular.",
+            ylim=(None, 10),
             log_x=True,
             log_y=True,
         ),
