@@ -152,6 +152,8 @@ def crossing_gradient(orbit: Orbit, state: Floats, resets: list[int]) -> tuple[i
         speeds = normals @ model.derivative(state)
         delays = np.abs(model.evaluate(conditions, count, state)[resets] / speeds)
         met = int(np.argmin(np.nan_to_num(delays, nan=np.inf)))
+        if not np.isfinite(delays[met]):
+            raise Unconverged
         return resets[met], normals[met] / speeds[met]
 
 

@@ -139,9 +139,7 @@ class _RestCurve:
             points, length = [], _LONGEST_STEP / 4
             while len(points) < _MOST_STEPS and length > _SHORTEST_STEP:
                 found = self._correct(point + length * tangent, tangent)
-                # A fold is crossed in short steps, which pins down its place.
-                folds = found is not None and found[1][-1] * tangent[-1] < 0 and length > 5e-4
-                if found is None or found[1] @ tangent < 0.995 or folds:
+                if found is None or found[1] @ tangent < 0.995:
                     length /= 2
                     continue
                 (point, tangent), length = found, min(1.5 * length, _LONGEST_STEP)
@@ -163,21 +161,37 @@ class _RestCurve:
     def is_on(self, point: Floats, points: Floats) -> bool:
         return bool(self._distances(point, points).min() < _LONGEST_STEP)
 
-    def branch(self, points: Floats) -> RestBranch:
-        leading = np.full(len(points), np.nan, dtype=complex)
-        for k, point in enumerate(points):
-            model, state = self._at(point)
-            linear = jacobian(model, state, self.scales)
-            if np.isfinite(linear).all() and not past_a_threshold(model, state):
-                free = linear.any(axis=1) | ~linear.any()
-                rates = np.linalg.eigvals(linear[np.ix_(free, free)])
-                leading[k] = rates[rates.real.argmax()]
-        whole = points * self.units
+    def _leading(self, point: Floats) -> complex:
+        """The eigenvalue of largest real part; NaN where the rest state is not a real one."""
+        model, state = self._at(point)
+        linear = jacobian(model, state, self.scales)
+        if not np.isfinite(linear).all() or _past_a_threshold(model, state):
+            return complex(np.nan)
+        free = linear.any(axis=1) | ~linear.any()
+        rates = np.linalg.eigvals(linear[np.ix_(free, free)])
+        return complex(rates[rates.real.argmax()])
+
+    def branch(self, traced: Floats) -> RestBranch:
+        """The branch through these points, with more of them where stability changes."""
+        points, leading = list(traced), [self._leading(point) for point in traced]
+        k = 0
+        while k + 1 < len(points) < 4 * _MOST_STEPS:
+            chord = points[k + 1] - points[k]
+            length, middle = np.linalg.norm(chord), None
+            if leading[k].real * leading[k + 1].real < 0 and length > 1e-5:
+                with np.errstate(all="ignore"):
+                    middle = self._correct(points[k] + chord / 2, chord / length)
+            if middle is None:
+                k += 1
+            else:
+                points.insert(k + 1, middle[0])
+                leading.insert(k + 1, self._leading(middle[0]))
         real = np.isfinite(leading)
-        return RestBranch(whole[real, -1], whole[real, :-1], leading[real])
+        whole = (np.array(points) * self.units)[real]
+        return RestBranch(whole[:, -1], whole[:, :-1], np.array(leading)[real])
 
 
-def past_a_threshold(model: Model, state: Floats) -> bool:
+def _past_a_threshold(model: Model, state: Floats) -> bool:
     """Whether a reset would have fired on the way from the model's start to this state."""
     if (resets := model.resets) is None:
         return False

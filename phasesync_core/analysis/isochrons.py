@@ -13,6 +13,7 @@ from phasesync_core.simulation.cell import ready
 
 # So near to the cycle's start, as a share of each variable's swing, the phase is linear.
 _NEAR = 0.02
+_HARMLESS = 3e-3  # cycles
 _MOST_TURNS = 150
 _LONGEST_WAIT = 30
 
@@ -28,6 +29,10 @@ def asymptotic_phase(cycle: Cycle, states: ArrayLike, tolerance: float = 1e-6) -
     phases, elapsed = np.full(len(now), np.nan), np.zeros(len(now))
     waiting = np.arange(len(now))
     near = _NEAR * (np.ptp(cycle.path.trace(1)[1], axis=0) + 0.01 * cycle.scales)
+    # A slow variable need not settle further than its effect on the phase calls for.
+    effects = np.abs(cycle.floquet.gradient) * cycle.scales / cycle.period
+    harmless = cycle.scales * np.minimum(0.1, _HARMLESS / np.maximum(effects, 1e-7))
+    near = np.where(effects < 1e-7, np.inf, np.maximum(near, harmless))
     for _ in range(_MOST_TURNS * len(cycle.spikes)):
         trials = solve_many(
             system,
@@ -41,7 +46,7 @@ def asymptotic_phase(cycle: Cycle, states: ArrayLike, tolerance: float = 1e-6) -
         fired = trials.status == SPIKES_SEEN
         waiting, now = waiting[fired], trials.states[fired]
         apart = difference(model, now, cycle.start)
-        arrived = (np.abs(apart) < near)[:, cycle.floquet.free].all(axis=1)
+        arrived = (np.abs(apart) < near).all(axis=1)
         lead = apart[arrived] @ cycle.floquet.gradient - elapsed[waiting[arrived]]
         phases[waiting[arrived]] = lead / cycle.period % 1.0
         waiting, now = waiting[~arrived], now[~arrived]

@@ -12,11 +12,10 @@ from phasesync_core.numerics.equations import equation
 @equation
 def _rhs(t: float, y: Floats, p: Floats, current: float, dy: Floats) -> None:
     period, intervals = p[0], int(p[1])
-    turns = y[0] / (2 * math.pi)
-    # Just past the spike, where only a step's stages look, the curve is continued unbroken.
-    place = (turns if 0 <= turns < 1.02 else turns % 1.0) * intervals
-    k = min(int(place), intervals - 1) if math.isfinite(place) else 0
-    a, b, c, d, x = p[2 + k], p[3 + k], p[4 + k], p[5 + k], min(place - k, 1.0)
+    # A phase pushed back past the spike keeps the PRC of phase 0, as the two ends may differ.
+    place = min(y[0] / (2 * math.pi), 1.0) * intervals if y[0] > 0 else 0.0
+    k = min(int(place), intervals - 1)
+    a, b, c, d, x = p[2 + k], p[3 + k], p[4 + k], p[5 + k], place - k
     prc = b + x / 2 * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a)))
     dy[0] = 2 * math.pi / period * (1 + prc * current)
 

@@ -1,0 +1,1 @@
+"""Any model, or a measured PRC, through the analyses of all five papers."""
