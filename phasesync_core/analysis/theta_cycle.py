@@ -28,7 +28,7 @@ def theta_cycle(g_z: float, rate: float, theta_t: float = THETA_T) -> Cycle:
 @lru_cache(maxsize=128)
 def _tuned(g_z: float, rate: float, theta_t: float) -> Cycle:
     model = THETA.with_parameters(g_z=g_z, theta_T=theta_t)
-    opening = _opening(model, 0.0) + _OPENING_IN_A_SPIKE * rate / 1000
+    opening = float(_opening(model, 0.0)) + _OPENING_IN_A_SPIKE * rate / 1000
     z = opening / (1 + opening)
     guess = (math.pi * rate / 1000) ** 2 + g_z * z
     # The search takes its stride from the span, and the guess is good to a few per cent.
@@ -53,7 +53,9 @@ def stable_rest_angles(model: Model) -> list[float]:
     """The angle of every stable rest state of a theta-neuron, in radians."""
 
     def speed(theta: Floats) -> Floats:
-        return model.derivative(_settled(model, theta))[..., 0]
+        opening, cosine = _opening(model, theta), np.cos(theta)
+        drive = model.values["b"] - model.values["g_z"] * opening / (1 + opening)
+        return 1 - cosine + (1 + cosine) * drive
 
     grid = np.linspace(-math.pi, math.pi, 601)
     before = np.flatnonzero(np.diff(speed(grid) > 0))

@@ -14,7 +14,7 @@ def transient_prc(
     current: tuple[Floats, Floats],
     interval: int,
     phases: Floats,
-    area: float = 1e-5,
+    area: float = 1e-4,
 ) -> Floats:
     """The advance of spike `interval + 1` per unit area of a brief input, in ms.
 
@@ -30,7 +30,7 @@ def transient_prc(
     states = run.states(onsets)
     push = area * model.input_direction(states)
     sooner, later = (
-        spike_times(model, states + sign * push, 2 * end - start - onsets, drives, tolerance=1e-11)
+        spike_times(model, states + sign * push, 2 * end - start - onsets, drives, tolerance=1e-10)
         for sign in (1, -1)
     )
     return (later - sooner)[:, 0] / (2 * area)

@@ -86,6 +86,19 @@ def _noisy_step(
     return u, w, adapted(u, w, z, STEP, cell)
 
 
+@kernel
+def _share_before_spike(before: float, u: float, w: float) -> float:
+    """Where in a step the spike lies. w / u falls through it almost in a straight line."""
+    return before / (before - w / u)
+
+
+@kernel(fastmath=FUSED)
+def _pulsed(cell: ThetaConstants, u: float, w: float, z: float, area: float) -> tuple[float, float]:
+    """u and z after a brief pulse. z is half a step ahead, and that half is taken again."""
+    moved = u + area / cell.tau_s * w
+    return moved, z + adapted(moved, w, z, STEP / 2, cell) - adapted(u, w, z, STEP / 2, cell)
+
+
 @kernel(fastmath=FUSED)
 def _past_a_spike(
     cell: ThetaConstants,
@@ -101,10 +114,10 @@ def _past_a_spike(
     spare = 0.0
     for step in range(patience):
         noise, spare = (spare, 0.0) if step % 2 else normal_pair(streams, trial)
-        before = w
+        before = w / u
         u, w, z = _noisy_step(cell, u, w, z, sigma * noise)
         if w < 0 < u:
-            return -u, -w, z, STEP * w / (w - before)
+            return -u, -w, z, STEP * (1 - _share_before_spike(before, u, w))
     return u, w, z, math.nan
 
 
@@ -128,12 +141,15 @@ def _run_copies(
         noise, spare = (spare, 0.0) if step % 2 else normal_pair(streams, trial)
         # A pulse is shared between the two nearest steps, so its time is not rounded.
         for k in range(len(onsets)):
-            u[k + 1] += max(1 - abs(onsets[k] - time) / STEP, 0.0) * area / cell.tau_s * w[k + 1]
+            share = 1 - abs(onsets[k] - time) / STEP
+            if share > 0:
+                u[k + 1], z[k + 1] = _pulsed(cell, u[k + 1], w[k + 1], z[k + 1], share * area)
         for k in range(len(found)):
-            before[k] = w[k]
+            before[k] = w[k] / u[k]
             u[k], w[k], z[k] = _noisy_step(cell, u[k], w[k], z[k], sigma * noise)
         for k in range(len(found)):
             if w[k] < 0 < u[k] and math.isnan(found[k]):
-                found[k], waiting = time + STEP * before[k] / (before[k] - w[k]), waiting - 1
+                found[k] = time + STEP * _share_before_spike(before[k], u[k], w[k])
+                waiting -= 1
         if waiting == 0:
             return

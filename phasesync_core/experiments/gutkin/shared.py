@@ -13,7 +13,8 @@ from phasesync_core.analysis.peak import peak
 from phasesync_core.analysis.prc_shape import PrcShape, prc_shape
 from phasesync_core.analysis.psth import Psth, psth
 from phasesync_core.analysis.theta_cycle import THETA_T, stable_rest_angles, theta_cycle
-from phasesync_core.errors import InputError, NoAnswer
+from phasesync_core.analysis.tuning import OutOfReach
+from phasesync_core.errors import InputError
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import real
 from phasesync_core.numerics.arrays import Floats
@@ -27,8 +28,8 @@ DRAWING_TOLERANCE = 1e-7
 
 def adaptation_setting(default: float = 4, **about: Any) -> Any:
     usual = {
-        "label": "Adaptation g_z",
-        "help": "The strength of the slow outward current that each spike recruits.",
+        "label": "Adaptation",
+        "help": "g_z, the strength of the slow outward current that each spike recruits.",
     }
     return real(default, (0, 8), slider=(0, 5), step=0.05, **usual | about)
 
@@ -45,8 +46,8 @@ def threshold_setting(**about: Any) -> Any:
         slider=(2.4, 3.14),
         step=0.01,
         unit="rad",
-        label="Adaptation angle θ_T",
-        help="Where adaptation opens most. Lower, it opens before the spike. The paper has 3.",
+        label="Opening angle",
+        help="θ_T, where adaptation opens most. Lower, it opens before the spike. The paper has 3.",
         **about,
     )
 
@@ -56,11 +57,20 @@ def within_reach(rate: float, **adaptation: float) -> Iterator[None]:
     """Refuse a rate for which the enclosed search finds no stable cycle."""
     try:
         yield
-    except NoAnswer as reason:
+    except OutOfReach as reason:
         cell = " and ".join(f"{name} = {value:g}" for name, value in adaptation.items())
+        # The slowest rate lies at a cliff, so leave a margin.
+        enough = math.ceil(10.1 * 1000 / reason.nearest) / 10 if reason.nearest > 0 else 0
+        allowed = f"{enough:g} Hz or more" if enough > rate else "a higher rate"
         raise InputError(
-            f"rate = {rate:g} Hz is not allowed with {cell}: give a higher rate. {reason}"
+            f"rate = {rate:g} Hz is not allowed: with {cell} the cell cannot fire steadily at "
+            f"that rate. Give {allowed}."
         ) from None
+
+
+def may_be_out_of_reach(rate: float, theta_t: float) -> bool:
+    """Whether the search for the bias may be long, as it is near the slowest rate."""
+    return theta_t < THETA_T and rate < 6
 
 
 def cycle_at(g_z: float, rate: float, theta_t: float) -> Cycle:

@@ -1,5 +1,6 @@
 """How the time of the next spike depends on the time of an input that arrives at random."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,10 @@ from phasesync_core.experiments.result import Listing, Result
 from phasesync_core.experiments.settings import Settings, random_seed, real
 from phasesync_core.numerics.arrays import Floats
 
-TRIALS = 60
-_NODES = 4000
+TRIALS = 40
+_SAMPLED = np.linspace(0, 1, 121)
+_NODES = (np.arange(4000) + 0.5) / 4000
+_CENTRES = np.linspace(0, 1, 41)
 _BINS_IN_A_JITTER = 8
 
 
@@ -38,14 +41,14 @@ class ThetaCovariance(Settings):
     early: float = _centre(0.2, "Early")
     g_z: float = adaptation_setting()
     rate: float = rate_setting(lowest=5)
-    spread: float = real(
-        10**0.5,
-        (0.5, 30),
-        slider=(0.5, 12),
-        step=0.1,
-        unit="ms",
-        label="Spread of the inputs",
-        help="The standard deviation of their Gaussian, which is cut to one interval.",
+    variance: float = real(
+        10,
+        (0.25, 900),
+        slider=(1, 100),
+        step=1,
+        unit="ms²",
+        label="Input variance",
+        help="The variance of the input times, whose Gaussian is cut to one interval.",
     )
     height: float = real(
         0.01,
@@ -75,36 +78,49 @@ class _Measures(NamedTuple):
 
 def compute(settings: ThetaCovariance) -> Result:
     cycle, pulse = theta_cycle(settings.g_z, settings.rate), Pulse(settings.height, 1.0)
-    sampled = np.linspace(0, 1, 151)
-    curve = PchipInterpolator(sampled, _advance(cycle, sampled, pulse))
-    nodes = (np.arange(_NODES) + 0.5) / _NODES
-    times, advance = nodes * cycle.period, curve(nodes)
-
-    def weights(centre: Floats | float, every: int = 1) -> Floats:
-        apart = np.subtract.outer(centre * cycle.period, times[every // 2 :: every])
-        density = np.exp(-((apart / settings.spread) ** 2) / 2)
-        return density / density.sum(axis=-1, keepdims=True)
-
+    given = cycle, pulse, settings.variance, settings.jitter
     result, measures = Result(), {}
-    result.table("prc", phase=(sampled, "cycles"), advance=(curve(sampled), "ms"))
+    result.table("prc", phase=(_SAMPLED, "cycles"), advance=(_prc(cycle, pulse)[0], "ms"))
     for name, centre in {"early": settings.early, "late": settings.late}.items():
-        weight = weights(centre)
-        covariance, mean = map(float, _moments(weight, times, advance))
-        measures[name] = _Measures(covariance, mean, _information(weight, advance, settings.jitter))
+        measures[name] = _measures(*given, centre)
         result.set(**{f"{name}_{key}": value for key, value in measures[name]._asdict().items()})
         _add_trials(result, name, cycle, pulse, settings)
-    centres = np.linspace(0, 1, 101)
-    covariances, means = _moments(weights(centres, 5), times[2::5], advance[2::5])
+    covariance, advance, information = _by_centre(*given)
     result.table(
         "by_centre",
-        centre=(centres, "cycles"),
-        covariance=(covariances, "ms²"),
-        advance=(means, "ms"),
+        centre=(_CENTRES, "cycles"),
+        covariance=(covariance, "ms²"),
+        advance=(advance, "ms"),
+        information=(information, "bits"),
     )
-    bits = [_information(weights(centre), advance, settings.jitter) for centre in centres[::4]]
-    result.table("information", centre=(centres[::4], "cycles"), information=(bits, "bits"))
     _compare(result, measures["early"], measures["late"])
     return result
+
+
+@lru_cache(maxsize=16)
+def _prc(cycle: Cycle, pulse: Pulse) -> tuple[Floats, Floats]:
+    """The advance in ms, as simulated and at the nodes of the integrals."""
+    advance = _advance(cycle, _SAMPLED, pulse)
+    return advance, PchipInterpolator(_SAMPLED, advance)(_NODES)
+
+
+def _measures(
+    cycle: Cycle, pulse: Pulse, variance: float, jitter: float, centre: float
+) -> _Measures:
+    """For input times from a Gaussian about `centre` that is cut to one interval."""
+    reach = 6 * variance**0.5 / cycle.period
+    near = slice(*np.searchsorted(_NODES, [centre - reach, centre + reach]))
+    times, advance = (_NODES[near] - centre) * cycle.period, _prc(cycle, pulse)[1][near]
+    weights = np.exp(-(times**2) / (2 * variance))
+    weights /= weights.sum()
+    mean = float(weights @ advance)
+    covariance = float(weights @ (times * (mean - advance)))
+    return _Measures(covariance, mean, _information(weights, advance, jitter))
+
+
+@lru_cache(maxsize=16)
+def _by_centre(cycle: Cycle, pulse: Pulse, variance: float, jitter: float) -> Floats:
+    return np.transpose([_measures(cycle, pulse, variance, jitter, at) for at in _CENTRES])
 
 
 def _advance(cycle: Cycle, phases: Floats, pulse: Pulse) -> Floats:
@@ -114,25 +130,18 @@ def _advance(cycle: Cycle, phases: Floats, pulse: Pulse) -> Floats:
     return advance
 
 
-def _moments(weights: Floats, times: Floats, advance: Floats) -> tuple[Floats, Floats]:
-    """The covariance of input time and spike time, and the mean advance, for each row."""
-    mean = weights @ advance
-    return (weights @ times) * mean - weights @ (times * advance), mean
-
-
 def _information(weights: Floats, advance: Floats, jitter: float) -> float:
     """In bits: the entropy of the spike time as read, less that of the reading error alone."""
-    likely = weights > 1e-9 * weights.max()
-    place = (advance[likely] - advance[likely].min()) * _BINS_IN_A_JITTER / jitter
+    place = (advance - advance.min()) * _BINS_IN_A_JITTER / jitter
     margin = 6 * _BINS_IN_A_JITTER
     # Each node is shared between two bins, which keeps its place.
     below, share = np.divmod(place + margin, 1)
     bins = np.concatenate([below, below + 1]).astype(int)
-    mass = np.concatenate([1 - share, share]) * np.tile(weights[likely], 2)
+    mass = np.concatenate([1 - share, share]) * np.tile(weights, 2)
     read = gaussian_filter1d(
         np.bincount(bins, mass, bins.max() + margin), _BINS_IN_A_JITTER, truncate=6
     )
-    variance = _BINS_IN_A_JITTER**2 + np.average(share * (1 - share), weights=weights[likely])
+    variance = _BINS_IN_A_JITTER**2 + np.average(share * (1 - share), weights=weights)
     return max(
         float(entr(read / read.sum()).sum() / np.log(2) - np.log2(2 * np.pi * np.e * variance) / 2),
         0.0,
@@ -143,7 +152,7 @@ def _add_trials(
     result: Result, name: str, cycle: Cycle, pulse: Pulse, settings: ThetaCovariance
 ) -> None:
     """A few random inputs, each simulated by itself."""
-    centre, spread = getattr(settings, name), settings.spread / cycle.period
+    centre, spread = getattr(settings, name), settings.variance**0.5 / cycle.period
     rng = np.random.default_rng([settings.seed, name == "late"])
     phases = centre + spread * ndtri(
         rng.uniform(ndtr(-centre / spread), ndtr((1 - centre) / spread), TRIALS)

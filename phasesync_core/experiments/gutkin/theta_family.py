@@ -9,6 +9,7 @@ from phasesync_core.experiments.gutkin.shared import (
     PER_AREA,
     Curve,
     adaptation_setting,
+    may_be_out_of_reach,
     rate_setting,
     resolved,
     threshold_setting,
@@ -52,8 +53,8 @@ def compute(settings: ThetaFamily) -> Result:
     _add_measures(result, over, members)
     (low, (_, lowest, _)), (high, (_, highest, _)) = min(members.items()), max(members.items())
     result.set(
-        skew_from=lowest.shape.skew,
-        skew_to=highest.shape.skew,
+        skew_from=round(lowest.shape.skew, 5) + 0.0,
+        skew_to=round(highest.shape.skew, 5) + 0.0,
         peak_phase_from=lowest.shape.peak_phase,
         peak_phase_to=highest.shape.peak_phase,
     )
@@ -130,4 +131,5 @@ EXPERIMENT = Experiment(
         "peak_phase_from": Output("Peak phase of the first", "cycles"),
         "peak_phase_to": Output("Peak phase of the last", "cycles"),
     },
+    heavy=lambda settings: may_be_out_of_reach(settings.rate / 4, settings.theta_t),
 )

@@ -4,18 +4,31 @@ import numpy as np
 
 from phasesync_core.analysis.theta_cycle import theta_first
 from phasesync_core.analysis.theta_fit import SCANNED, ThetaFit, fit_theta_neuron
+from phasesync_core.errors import NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.gutkin.shared import adaptation_setting, rate_setting
 from phasesync_core.experiments.result import Result
-from phasesync_core.experiments.settings import Settings, random_seed, real, whole
+from phasesync_core.experiments.settings import Settings, choice, pasted, random_seed, real, whole
+from phasesync_core.io.prc_table import read_prc
+from phasesync_core.io.upload import Upload
 from phasesync_core.numerics.arrays import Floats
 
 _SYNTHETIC_PEAK = 0.1  # cycles
+_SYNTHETIC = {"source": ("synthetic",)}
 
 
 class ThetaFitSettings(Settings):
+    source: str = choice(
+        "synthetic",
+        {"synthetic": "Synthetic example", "pasted": "Pasted"},
+        label="Points to fit",
+        help="For files, and for other units, use the recordings page.",
+    )
     true_g_z: float = adaptation_setting(
-        2, label="True g_z", help="The adaptation of the cell that makes the synthetic points."
+        2,
+        label="True adaptation",
+        help="The g_z of the cell that makes the points.",
+        when=_SYNTHETIC,
     )
     scatter: float = real(
         0.008,
@@ -24,20 +37,42 @@ class ThetaFitSettings(Settings):
         step=0.001,
         unit="cycles",
         label="Scatter",
-        help="The standard deviation of the noise on the synthetic points, whose peak is 0.1.",
+        help="The standard deviation of the noise on the points, whose peak is 0.1.",
+        when=_SYNTHETIC,
     )
     count: int = whole(
-        60, (5, 1000), slider=(5, 200), label="Points", help="How many synthetic points to draw."
+        60, (5, 1000), slider=(5, 200), label="Points", help="How many to draw.", when=_SYNTHETIC
+    )
+    points: str = pasted(
+        limit=200_000,
+        lines=8,
+        placeholder="0.1  0.002\n0.5  0.031\n0.8  0.094",
+        label="Phase and advance",
+        help="Two columns, both in cycles, with an advance positive.",
+        when={"source": ("pasted",)},
     )
     rate: float = rate_setting(20, help="The rate of the measured cell, which the model is given.")
-    seed: int = random_seed()
+    seed: int = random_seed(when=_SYNTHETIC)
 
 
 def compute(settings: ThetaFitSettings) -> Result:
-    phases, advance = _synthetic(settings)
-    fit = fit_theta_neuron(phases, advance, settings.rate)
-    result = Result(summary=_summary(fit) + f" The synthetic cell has {settings.true_g_z:g}.")
-    result.mark(source="Synthetic points", known_g_z=settings.true_g_z)
+    result, errors = Result(), None
+    if settings.source == "synthetic":
+        phases, advance = _synthetic(settings)
+        result.mark(points_label="Synthetic points", known_g_z=settings.true_g_z)
+    elif settings.points.strip():
+        table = read_prc(Upload("the pasted points", settings.points.encode(errors="replace")))
+        phases, advance, errors = table.phases, table.advance, table.errors
+        result.mark(points_label="Pasted points", known_g_z=None)
+        result.notes += table.notes
+    else:
+        raise NoAnswer("Paste two columns, phase and advance in cycles, to fit them.")
+    fit = fit_theta_neuron(phases, advance, settings.rate, errors)
+    result.summary = _summary(fit)
+    if fit.amplitude < 0:
+        result.notes.append(
+            "The amplitude is negative: an inhibitory pulse, or delays as positive."
+        )
     result.set(g_z=fit.g_z, g_z_error=fit.g_z_error, amplitude=fit.amplitude, rms=fit.rms)
     if fit.g_z > SCANNED[-2] and fit.at_limit:
         result.notes.append(f"The search ends at g_z = {SCANNED[-1]:g}; the points ask for more.")

@@ -21,6 +21,7 @@ from phasesync_core.numerics.arrays import Floats
 from phasesync_core.numerics.progress import checkpoint, stage
 from phasesync_core.simulation.pair import Coupling, lags_of, simulate_pair
 
+_DRIFT_UNIT = "cycles in 1000 cycles"
 _SAMPLES = 2048
 _MIDDLES = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
 _SCANNED = {
@@ -109,12 +110,12 @@ def _apart(lag: Floats | float) -> Floats:
 def _add_theory(result: Result, h: Interaction, settings: ThetaPair) -> None:
     lags, states = np.linspace(0, 1, 401), h.locked_states()
     result.table(
-        "h", lag=(lags, "cycles"), h=(h(lags), ""), drift=(h.drift(lags), "cycles a cycle")
+        "h", lag=(lags, "cycles"), h=(100 * h(lags), "%"), drift=(1000 * h.drift(lags), _DRIFT_UNIT)
     )
     for name, stable in {"stable": True, "unstable": False}.items():
         at = [state.lag for state in states if state.stable == stable]
         at += [1.0] * (0.0 in at)
-        result.table(name, lag=(at, "cycles"), drift=(np.zeros(len(at)), "cycles a cycle"))
+        result.table(name, lag=(at, "cycles"), drift=(np.zeros(len(at)), _DRIFT_UNIT))
     cycles = np.linspace(0, settings.cycles, 200)
     path = _apart(h.lag_after(settings.initial_lag, cycles))
     result.table("predicted", time=(cycles / settings.rate, "s"), lag=(path, "cycles"))

@@ -18,6 +18,7 @@ from phasesync_core.experiments.gutkin.shared import (
     ensemble_psth,
     has_lobe,
     lobe_words,
+    may_be_out_of_reach,
     note_coexisting_rest,
     rate_setting,
     resolved,
@@ -145,6 +146,8 @@ def _add_onset(result: Result, cycle: Cycle) -> None:
     duration = max(400.0, 4 * cycle.period)
     run = simulate(cycle.model, duration, [-np.pi, 0.0], spikes=30, tolerance=DRAWING_TOLERANCE)
     add_trace(result, "trace", run)
+    if run.states.end - run.spikes.max(initial=0.0) > 2 * cycle.period:
+        result.notes.append("Started with no adaptation, as in the traces, the cell falls silent.")
 
 
 EXPERIMENT = Experiment(
@@ -170,4 +173,5 @@ EXPERIMENT = Experiment(
         "pulse_area": Output("Area of the PSTH's pulse", "ms"),
         "psth_gap": Output("Largest PSTH gap", "Hz"),
     },
+    heavy=lambda settings: may_be_out_of_reach(settings.rate, settings.theta_t),
 )

@@ -19,6 +19,7 @@ from phasesync_core.experiments.gutkin.shared import (
     add_trace,
     cycle_at,
     ensemble_psth,
+    may_be_out_of_reach,
     note_coexisting_rest,
     rate_setting,
     threshold_setting,
@@ -81,10 +82,8 @@ def compute(settings: ThetaPulse) -> Result:
     _add_extremes(result, phases, first, second)
     note_coexisting_rest(result, cycle)
     if np.isnan(second).any():
-        lost = phases[np.isnan(second)]
         result.notes.append(
-            f"A pulse at some phases, from {lost[0]:.2f} to {lost[-1]:.2f}, silences the cell "
-            "for good. The PRCs have gaps there."
+            "At some phases the pulse silences the cell, which leaves gaps in the PRCs."
         )
     _add_histogram(result, cycle, pulse, settings)
     result.summary = _add_traces(result, cycle, pulse, settings.phase)
@@ -157,14 +156,16 @@ def _add_traces(result: Result, cycle: Cycle, pulse: Pulse, phase: float) -> str
     add_trace(result, "unperturbed", perturbed_run(cycle, phase, None, duration))
     add_trace(result, "perturbed", perturbed_run(cycle, phase, pulse, duration))
     result.set(first=first, second=second)
-    result.mark(onset=phase * cycle.period)
+    spikes = cycle.period * np.array([1, 1 - np.nan_to_num(first)])
+    result.mark(onset=phase * cycle.period, close_from=spikes.min() - 5, close_to=spikes.max() + 5)
     start = f"A pulse at phase {phase:.2f}"
     if np.isnan(second):
         return f"{start} silences the cell{'' if np.isnan(first) else ' after one more spike'}."
+    moved, then = (round(float(shift) * cycle.period, 4) for shift in (first, second))
+    after = f"{'shortens' if then > 0 else 'lengthens'} the interval after it by {abs(then):.3g} ms"
     return (
-        f"{start} {'advances' if first >= 0 else 'delays'} the next spike by "
-        f"{abs(first) * cycle.period:.3g} ms, and {'shortens' if second >= 0 else 'lengthens'} "
-        f"the interval after it by {abs(round(second * cycle.period, 5)):.3g} ms."
+        f"{start} {'advances' if moved >= 0 else 'delays'} the next spike by {abs(moved):.3g} ms, "
+        f"and {after if then else 'leaves the interval after it unchanged'}."
     )
 
 
@@ -174,8 +175,8 @@ EXPERIMENT = Experiment(
     settings=ThetaPulse,
     compute=compute,
     outputs={
-        "first": Output("PRC₁ at the phase", "cycles"),
-        "second": Output("PRC₂ at the phase", "cycles"),
+        "first": Output("PRC₁", "cycles"),
+        "second": Output("PRC₂", "cycles"),
         **{
             f"{order}_{extreme}{suffix}": Output(f"{word} PRC{index}{tail}", "cycles")
             for order, index in (("first", "₁"), ("second", "₂"))
@@ -188,5 +189,8 @@ EXPERIMENT = Experiment(
         "psth_gap": Output("Largest PSTH gap", "Hz"),
         "recovery_gap": Output("Largest recovery error", "cycles"),
     },
-    heavy=lambda settings: settings.cells / settings.rate > 5000,
+    heavy=lambda settings: (
+        settings.cells / settings.rate > 5000
+        or may_be_out_of_reach(settings.rate, settings.theta_t)
+    ),
 )

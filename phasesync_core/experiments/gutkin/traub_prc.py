@@ -37,7 +37,7 @@ class TraubPrc(Settings):
         slider=(0, 1.5),
         step=0.05,
         unit="mS/cm²",
-        label="M-current g_m",
+        label="M-current",
         help="A slow potassium conductance that opens below threshold.",
     )
     g_ahp: float = real(
@@ -46,7 +46,7 @@ class TraubPrc(Settings):
         slider=(0, 1.5),
         step=0.05,
         unit="mS/cm²",
-        label="AHP current g_ahp",
+        label="AHP current",
         help="A slow potassium conductance that only spikes open, through calcium.",
     )
     adapting_family: bool = switch(

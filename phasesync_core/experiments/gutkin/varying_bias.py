@@ -18,12 +18,12 @@ from phasesync_core.simulation.cell import simulate
 
 DURATION = 1000.0  # ms
 _PAUSE = 300.0  # ms
-_PHASES = (np.arange(40) + 0.5) / 40
+_PHASES = (np.arange(30) + 0.5) / 30
 Samples = tuple[Floats, Floats]
 
 
 def quasiperiodic(mean: float, depth: float) -> Samples:
-    times = np.linspace(0, DURATION, 2001)
+    times = np.linspace(0, DURATION, 1001)
     return times, mean + depth * (np.sin(math.sqrt(2) * times / 200) + np.sin(times / 50))
 
 
@@ -42,7 +42,8 @@ def interval_against_steady(g_z: float, start_z: float, bias: Samples, time: flo
     run = simulate(model, DURATION, [-math.pi, start_z], sampled(*bias))
     result, spikes, intervals = Result(), run.spikes, np.diff(run.spikes)
     add_trace(result, "trace", run)
-    result.table("drive", time=(bias[0][::4], "ms"), bias=(bias[1][::4], ""))
+    shown = slice(None, None, bias[0].size // 1000)
+    result.table("drive", time=(bias[0][shown], "ms"), bias=(bias[1][shown], ""))
     result.set(spike_count=spikes.size)
     if spikes.size < 2:
         result.summary = "The cell fires fewer than two spikes, so there is no interval to probe."

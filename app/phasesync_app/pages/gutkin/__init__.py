@@ -1,7 +1,9 @@
 """The page of Gutkin, Ermentrout and Reyes: PRCs, PSTHs and adaptation."""
 
-from phasesync_app.pages.gutkin.consequences import COVARIANCE, NOISE, PAIR, TRAUB
-from phasesync_app.pages.gutkin.responses import FAMILY, FIT, NEURON, PRC, PULSE
+from phasesync_app.pages.gutkin.consequences import COVARIANCE, NOISE, TRAUB
+from phasesync_app.pages.gutkin.pair import PAIR
+from phasesync_app.pages.gutkin.responses import NEURON, PRC, PULSE
+from phasesync_app.pages.gutkin.shapes import FAMILY, FIT
 from phasesync_app.pages.kit import Page
 
 PAGE = Page(

@@ -1,4 +1,4 @@
-"""The PRC beyond one periodic theta-neuron: Figs 7 to 10, and the pair of the discussion."""
+"""The PRC beyond one periodic theta-neuron: Figs 7 to 10."""
 
 from phasesync_app.pages.gutkin.words import ADVANCE, ANGLE, PHASE, SPIKES, TIME
 from phasesync_app.pages.kit import (
@@ -9,7 +9,6 @@ from phasesync_app.pages.kit import (
     HLine,
     Line,
     Marker,
-    PhaseCircle,
     Plot,
     Points,
     Preset,
@@ -79,13 +78,7 @@ NOISE = View(
             ],
             caption="Click an interval to probe it.",
             click=_PICK,
-        ),
-        Plot(
-            "The bias",
-            TIME,
-            "Net bias b",
-            [Line("drive", "time", "bias", Role.DATA, thin=True), VLine("middle", Role.PRESENT)],
-            click=_PICK,
+            wide=True,
         ),
         Plot(
             "Intervals",
@@ -95,6 +88,14 @@ NOISE = View(
             xlim=(0, 1000),
             ylim=(0, None),
             click=_PICK,
+        ),
+        Plot(
+            "The bias",
+            TIME,
+            "Net bias b",
+            [Line("drive", "time", "bias", Role.DATA, thin=True), VLine("middle", Role.PRESENT)],
+            click=_PICK,
+            wide=True,
         ),
     ],
     presets=[
@@ -182,10 +183,10 @@ COVARIANCE = View(
         _by_centre(
             "Mutual information",
             "Information (bits)",
-            Line("information", "centre", "information", Role.THEORY),
+            Line("by_centre", "centre", "information", Role.THEORY),
             "What the spike's time, read with jitter, tells about the input's time.",
         ),
-        Rows("Early against late", "measures"),
+        Rows("Early against late", "measures", wide=True),
     ],
     presets=[
         Preset("Fig 9A, 10 Hz", {"g_z": 0}),
@@ -201,7 +202,7 @@ COVARIANCE = View(
     equations=[
         (
             "For a narrow spread",
-            r"\mathrm{cov}(t_{in}, t_{spike}) \approx -\sigma_{in}^2\,\mathrm{PRC}_1'(\phi)",
+            r"\mathrm{cov}(t_{in}, t_{spike}) \approx -\mathrm{var}(t_{in})\,\mathrm{PRC}_1'(\phi)",
         ),
         ("Information", r"I = h(t_{spike} + \text{jitter}) - h(\text{jitter})"),
     ],
@@ -260,6 +261,7 @@ TRAUB = View(
             PHASE,
             "V (mV)",
             [Line("cycle", "phase", "voltage", Role.SIMULATION)],
+            wide=True,
             xlim=(0, 1),
         ),
         Plot(
@@ -290,95 +292,10 @@ TRAUB = View(
             "Slow currents",
             r"I_M = g_m w\,(V + 100), \quad I_{AHP} = g_{ahp}\tfrac{c}{c + 1}(V + 100)",
         ),
-        ("Adjoint", r"\dot Z = -J^{\mathsf T} Z, \qquad Z \cdot \dot x = 1"),
+        ("Adjoint", r"\dot Z = -J^{\top} Z, \qquad Z \cdot \dot x = 1"),
     ],
     departures=[
         "The paper does not print this cell's equations. They are those of Ermentrout's XPP model "
         "of it, with phase 0 where the voltage rises through 0 mV."
-    ],
-)
-
-
-def _diagram(over: str, title: str, axis: str) -> Plot:
-    return Plot(
-        title,
-        axis,
-        "Cycles apart",
-        [
-            Points(f"stable_by_{over}", over, "lag", Role.STABLE, "Stable"),
-            Points(f"unstable_by_{over}", over, "lag", Role.UNSTABLE, "Unstable"),
-            Marker(over, "final_lag", Role.SIMULATION, "Simulated"),
-        ],
-        caption="0 is synchrony and 0.5 anti-phase. Click to move there.",
-        ylim=(-0.03, 0.53),
-        click=Click(x=over),
-    )
-
-
-PAIR = View(
-    experiment="theta-pair",
-    tab="A pair",
-    lead="Two cells that excite each other fire in anti-phase if their PRC is symmetric. "
-    "Adaptation skews it, and they fire almost together.",
-    plots=[
-        Plot(
-            "The pair over time",
-            "Time (s)",
-            "Cycles apart",
-            [
-                Points("simulated", "time", "lag", Role.SIMULATION, "Simulated", size=5),
-                Line("predicted", "time", "lag", Role.THEORY, "From H"),
-            ],
-            ylim=(-0.03, 0.53),
-        ),
-        Plot(
-            "Drift of the lag",
-            "Lag ψ (cycles)",
-            "H(−ψ) − H(ψ) (per cycle)",
-            [
-                HLine(0),
-                Line("h", "lag", "drift", Role.THEORY),
-                Points("unstable", "lag", "drift", Role.UNSTABLE, "Unstable", size=9),
-                Points("stable", "lag", "drift", Role.STABLE, "Stable", size=9),
-                VLine("initial_lag", Role.PRESENT),
-            ],
-            caption="A lag is stable where the drift falls through zero. Click to start there.",
-            click=Click(x="initial_lag"),
-        ),
-        _diagram("g_z", "Locking against adaptation", "Adaptation g_z"),
-        _diagram("rate", "Locking against rate", "Rate (Hz)"),
-        Plot(
-            "The interaction function",
-            "Lag ψ (cycles)",
-            "H (share of the rate)",
-            [Line("h", "lag", "h", Role.THEORY)],
-            caption="How much a partner that leads by ψ speeds a cell up.",
-            xlim=(0, 1),
-        ),
-        Plot(
-            "The lag in motion",
-            "",
-            "",
-            [PhaseCircle("motion")],
-            caption="Both cells, seen at each spike of the first.",
-            square=True,
-            bare=True,
-        ),
-    ],
-    presets=[
-        Preset("Adapting"),
-        Preset("No adaptation", {"g_z": 0, "initial_lag": 0.1}),
-        Preset("Weak adaptation, slow", {"g_z": 1, "rate": 10}),
-        Preset("Weak adaptation, fast", {"g_z": 1, "rate": 40, "cycles": 3000}),
-        Preset("Bistable", {"rate": 10}, "Start nearer to synchrony, and the pair ends there."),
-    ],
-    key_numbers=["final_lag", "predicted_lag", "locked_lag", "area"],
-    equations=[
-        ("Interaction", r"H(\psi) = \frac1T\int_0^T Z_\infty(t)\,I_{syn}(t + \psi T)\,dt"),
-        ("The lag", r"T\dot\psi = H(-\psi) - H(\psi)"),
-        ("After a spike", r"I_{syn} = (A/\tau_{syn})\,e^{-(t - d)/\tau_{syn}}, \qquad t > d"),
-    ],
-    departures=[
-        "The paper discusses this pair but does not compute it. The synapse is our choice."
     ],
 )

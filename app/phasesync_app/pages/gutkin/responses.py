@@ -1,4 +1,6 @@
-"""The theta-neuron and its PRCs: Figs 1 to 6 and 11."""
+"""The theta-neuron and its PRCs: Figs 1, 2, 3, 6 and 11."""
+
+from dataclasses import replace
 
 from phasesync_app.pages.gutkin.words import (
     ADAPTATION,
@@ -14,7 +16,6 @@ from phasesync_app.pages.gutkin.words import (
 from phasesync_app.pages.kit import (
     Bars,
     Click,
-    Family,
     HLine,
     Line,
     Marker,
@@ -23,7 +24,6 @@ from phasesync_app.pages.kit import (
     Points,
     Preset,
     Role,
-    Rows,
     View,
     VLine,
 )
@@ -88,7 +88,7 @@ PRC = View(
             caption="An early spike finds z still high, so the intervals after it are longer.",
         ),
         _psth("From Z₁", "Spikes bunch where the PRC falls, and thin out where it rises."),
-        _SPIKES,
+        replace(_SPIKES, title="Spikes, from no adaptation", wide=True),
         _Z,
     ],
     presets=[
@@ -105,7 +105,7 @@ PRC = View(
             "A departure: with adaptation that opens earlier than printed, the lobe appears.",
         ),
     ],
-    key_numbers=["first_peak", "first_peak_phase", "adjoint_peak", "adjoint_peak_phase", "bias"],
+    key_numbers=["first_peak", "first_peak_phase", "adjoint_peak", "bias"],
     equations=[
         ANGLE,
         ADAPTATION,
@@ -156,13 +156,12 @@ NEURON = View(
             square=True,
             bare=True,
         ),
-        _Z,
         Plot(
             "The f–I curve",
             "Net bias b",
             "Rate (Hz)",
             [
-                Line("unadapted", "bias", "rate", Role.THEORY, "√b / πτ_s"),
+                Line("unadapted", "bias", "rate", Role.THEORY, "Without adaptation"),
                 Line("adapted", "bias", "rate", Role.THIRD, "Adapted"),
                 Marker("bias", "first_rate", Role.BEFORE, "First interval"),
                 Marker("bias", "last_rate", Role.AFTER, "Last interval"),
@@ -170,7 +169,9 @@ NEURON = View(
             caption="Adaptation turns the square root into nearly a straight line. Click to set b.",
             xlim=(-0.3, "highest_bias"),
             click=Click(x="bias"),
+            wide=True,
         ),
+        _Z,
         Plot(
             "The same run as a voltage",
             TIME,
@@ -181,6 +182,7 @@ NEURON = View(
                 Line("qif", "time", "voltage", Role.SIMULATION, thin=True),
             ],
             caption="V runs off to infinity in each spike and is cut here.",
+            wide=True,
         ),
         Plot(
             "The angle in motion",
@@ -224,6 +226,10 @@ NEURON = View(
 )
 
 _METHODS_PULSE = {"height": 0.1, "width": 2}
+_TRACES = [
+    Line("unperturbed", "time", "v", Role.BEFORE, "Without"),
+    Line("perturbed", "time", "v", Role.AFTER, "With", thin=True),
+]
 
 PULSE = View(
     experiment="theta-pulse",
@@ -249,25 +255,10 @@ PULSE = View(
             "With and without the pulse",
             TIME,
             SPIKES,
-            [
-                VLine("onset", Role.PRESENT, "Pulse"),
-                Line("unperturbed", "time", "v", Role.BEFORE, "Without"),
-                Line("perturbed", "time", "v", Role.AFTER, "With", thin=True),
-            ],
+            [VLine("onset", Role.PRESENT, "Pulse"), *_TRACES],
             caption="The first spike moves; the second is nearly back in its place.",
         ),
         _psth("From PRC₁", "Each cell's next spike only, so the histogram ends after one period."),
-        Plot(
-            "The PRC from the PSTH",
-            PHASE,
-            "Advance (cycles)",
-            [
-                Line("prc", "phase", "first", Role.FIRST, "PRC₁"),
-                Points("recovered", "phase", "first", Role.THEORY, "From the PSTH"),
-            ],
-            caption="Early bins give late phases. It works while the PRC's slope stays above −1.",
-            xlim=(0, 1),
-        ),
         Plot(
             "Is the pulse weak?",
             PHASE,
@@ -279,15 +270,17 @@ PULSE = View(
             caption="A strong pulse moves the peak to earlier phases.",
             xlim=(0, 1),
         ),
+        Plot("The next spike, close up", TIME, SPIKES, _TRACES, xlim=("close_from", "close_to")),
         Plot(
-            "Adaptation keeps the score",
-            TIME,
-            "z",
+            "The PRC from the PSTH",
+            PHASE,
+            "Advance (cycles)",
             [
-                Line("unperturbed", "time", "z", Role.BEFORE, "Without"),
-                Line("perturbed", "time", "z", Role.AFTER, "With"),
+                Line("prc", "phase", "first", Role.FIRST, "PRC₁"),
+                Points("recovered", "phase", "first", Role.THEORY, "From the PSTH"),
             ],
-            caption="The early spike adds to a z that has not yet decayed.",
+            caption="Early bins give late phases. It works while the PRC's slope stays above −1.",
+            xlim=(0, 1),
         ),
     ],
     presets=[
@@ -296,9 +289,11 @@ PULSE = View(
             {**_METHODS_PULSE, "rate": 40, "phase": 0.4},
             "The paper's figure is a sketch; these settings are ours.",
         ),
-        Preset("Fig 6", {}, "With the pulse of the paper's Results."),
+        Preset("Fig 6"),
         Preset(
-            "Fig 6, long pulse", {**_METHODS_PULSE, "phase": 0.65}, "With the pulse of its Methods."
+            "Fig 6, long pulse",
+            {**_METHODS_PULSE, "phase": 0.65},
+            "The pulse of the paper's Methods.",
         ),
         Preset(
             "Slope fails",
@@ -306,7 +301,7 @@ PULSE = View(
             "An inhibitory pulse whose PRC falls more steeply than −1.",
         ),
     ],
-    key_numbers=["first", "second", "lowest_slope", "psth_gap", "recovery_gap"],
+    key_numbers=["first", "second", "lowest_slope", "recovery_gap"],
     equations=[
         (
             "The PRCs",
@@ -322,104 +317,4 @@ PULSE = View(
         "The paper gives two pulses, 1 × 0.01 ms and 0.1 × 2 ms. The second is far from weak, so "
         "the first is the default."
     ],
-)
-
-
-def _family(title: str, column: str, axis: str, caption: str) -> Plot:
-    layers = [
-        Family("over_g_z", "phase", column, "g_z", "g_z = {:.3g}"),
-        Family("over_rate", "phase", column, "rate", "{:.3g} Hz"),
-    ]
-    return Plot(title, PHASE, axis, layers, caption=caption, xlim=(0, 1))
-
-
-def _skew(over: str, axis: str) -> Plot:
-    table = f"shape_by_{over}"
-    return Plot(
-        "Skew",
-        axis,
-        "Skew",
-        [
-            HLine(0),
-            Line(table, over, "skew", Role.THEORY),
-            Points(table, over, "skew", Role.THEORY, "Next spike"),
-            Line(table, over, "adjoint_skew", Role.THIRD),
-            Points(table, over, "adjoint_skew", Role.THIRD, "Adjoint"),
-        ],
-        caption="0 is a symmetric curve; +1 would put all the advance at the end of the cycle.",
-    )
-
-
-FAMILY = View(
-    experiment="theta-family",
-    tab="Families",
-    lead="More adaptation, or a lower rate, pushes the PRC's peak towards the end of the cycle. "
-    "The bias is solved afresh for every curve.",
-    plots=[
-        _family("Next-spike PRCs", "first", ADVANCE, ""),
-        _family("Scaled to their peaks", "scaled", "Advance ÷ peak", "The shapes alone."),
-        _skew("g_z", "Adaptation g_z"),
-        _skew("rate", "Rate (Hz)"),
-        _family("Adjoints", "adjoint", ADVANCE, "The advance that lasts."),
-        Rows("The next-spike curves", "members"),
-    ],
-    presets=[
-        Preset("Fig 4B", {}, "At 30 Hz, as in the caption. The text says 20 Hz."),
-        Preset("Fig 5A", {"over": "rate", "g_z": 1}),
-        Preset("Fig 5B", {"over": "rate"}),
-    ],
-    key_numbers=["skew_from", "skew_to", "peak_phase_from", "peak_phase_to"],
-    equations=[
-        ANGLE,
-        ("Skew", r"2\,\frac{\int \phi\,Z_+\,d\phi}{\int Z_+\,d\phi} - 1, \qquad Z_+ = \max(Z, 0)"),
-    ],
-    departures=["The paper judges skew by eye; the measure here is ours."],
-)
-
-FIT = View(
-    experiment="theta-fit",
-    tab="Fit",
-    lead="Two numbers, the adaptation $g_z$ and an amplitude, fit the model's PRC to points. "
-    "The example is synthetic, so the right answer is known.",
-    plots=[
-        Plot(
-            "Points and fit",
-            PHASE,
-            "Advance (cycles)",
-            [
-                HLine(0),
-                Points("points", "phase", "advance", Role.DATA, "{source}", size=5),
-                Line("fit", "phase", "advance", Role.THEORY, "Fit"),
-            ],
-            xlim=(0, 1),
-        ),
-        Plot(
-            "How well each g_z fits",
-            "Adaptation g_z",
-            "Rms residual (cycles)",
-            [
-                VLine("known_g_z", Role.BEFORE, "True"),
-                Line("profile", "g_z", "rms", Role.THEORY),
-                Marker("g_z", "rms", label="Best"),
-            ],
-            caption="The amplitude is fitted afresh at each g_z.",
-            ylim=(0, None),
-        ),
-        Plot(
-            "Residuals",
-            PHASE,
-            "Point − fit (cycles)",
-            [HLine(0), Points("points", "phase", "residual", Role.DATA, size=5)],
-            caption="A pattern here would mean that the model has the wrong shape.",
-            xlim=(0, 1),
-        ),
-    ],
-    presets=[
-        Preset("Fig 4A", {}, "Synthetic points: the paper's recording is not available."),
-        Preset("No scatter", {"scatter": 0}),
-        Preset("Few points", {"count": 12, "scatter": 0.02}),
-    ],
-    key_numbers=["g_z", "g_z_error", "amplitude", "rms"],
-    equations=[("Least squares", r"\min_{g_z,\,A}\ \sum_k\,[\,y_k - A\,Z_1(\phi_k;\,g_z)/T\,]^2")],
-    departures=["The paper fits a recorded cortical cell. Those data are not available."],
 )
