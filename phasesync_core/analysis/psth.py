@@ -108,10 +108,15 @@ def spread_counts(values: ArrayLike, edges: Floats) -> Floats:
     [0.5, 1.5]
     """
     ordered = np.sort(np.asarray(values, dtype=float), axis=None)
-    count = int(np.searchsorted(ordered, np.nan))
-    if not count:
-        return np.zeros(edges.size - 1)
-    return np.diff(np.interp(edges, ordered[:count], np.arange(count) + 0.5, left=0, right=count))
+    known = ordered[: np.searchsorted(ordered, np.nan)]
+    if known.size < 2:
+        return np.histogram(known, edges)[0].astype(float)
+    # The outermost values reach half a spacing further, but not out of the window.
+    low = max(1.5 * known[0] - 0.5 * known[1], min(known[0], edges[0]))
+    high = min(1.5 * known[-1] - 0.5 * known[-2], max(known[-1], edges[-1]))
+    passed = np.arange(-0.5, known.size + 1)
+    passed[0], passed[-1] = 0, known.size
+    return np.diff(np.interp(edges, np.concatenate([[low], known, [high]]), passed))
 
 
 def _pooled(spikes: ArrayLike | Sequence[ArrayLike], trains: int | None) -> tuple[Floats, int]:

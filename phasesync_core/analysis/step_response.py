@@ -16,7 +16,7 @@ from phasesync_core.analysis.if_firing import period, time_to_fire, voltage_grid
 from phasesync_core.analysis.if_potassium import first_spikes
 from phasesync_core.errors import NoAnswer
 from phasesync_core.models.if_cell import Cell
-from phasesync_core.numerics.arrays import Floats
+from phasesync_core.numerics.arrays import Bools, Floats
 
 _POINTS = 400
 
@@ -76,11 +76,20 @@ class StepResponse:
     def outline(self, points: int, stop: float = math.inf) -> tuple[Floats, Floats]:
         """About `points` of the first cycle, evenly along its graph, with jumps and extremes."""
         time = np.minimum(self.time, stop)
-        across, up = np.diff(time) / (time[-1] or 1), np.diff(self.rate) / (np.ptp(self.rate) or 1)
+        # A peak of 1e21 Hz must not take all the points from the part that is in view.
+        usual = 1000 / self.period or self.rate_before
+        height = np.log1p(np.minimum(self.rate / usual, 400))
+        across, up = np.diff(time) / (time[-1] or 1), np.diff(height) / (np.ptp(height) or 1)
         along = np.append(0, np.cumsum(np.hypot(across, up)))
         even = np.searchsorted(along, np.linspace(0, along[-1], points))
         jumps = np.flatnonzero(np.diff(self.time) == 0)
-        ends = [0, along.size - 1, self.rate.argmax(), self.rate.argmin()]
+        ends = [
+            0,
+            along.size - 1,
+            height.size - 1 - height[::-1].argmax(),
+            self.rate.argmax(),
+            self.rate.argmin(),
+        ]
         kept = np.unique(np.concatenate([even, jumps, jumps + 1, ends]))
         return self.time[kept], self.rate[kept]
 
@@ -136,6 +145,13 @@ def _along_voltage(before: Cell, after: Cell) -> _Stretch:
     )
 
 
+def _too_coarse(cycles: Floats, rate: Floats) -> Bools:
+    """Which intervals to halve, for a rate in units of each cell's own."""
+    apart, level = np.abs(np.diff(cycles)), np.maximum(rate[:-1], rate[1:])
+    steep = (np.abs(np.diff(rate)) > 0.02 * level) & (level > 0.01)
+    return apart > np.where(steep, 0.2, 2) / _POINTS
+
+
 def _with_potassium(before: Cell, after: Cell, old: float, new: float) -> list[_Stretch]:
     ages = np.linspace(0, old, _POINTS // 2)
     times, stretch = first_spikes(before, after, old, ages)
@@ -148,7 +164,7 @@ def _with_potassium(before: Cell, after: Cell, old: float, new: float) -> list[_
         stretch = np.insert(stretch, places, more_stretch)
 
     for _ in range(30):
-        wide = np.abs(np.diff(times)) > new / (_POINTS // 2)
+        wide = _too_coarse(times / new, new / (old * stretch))
         if not wide.any():
             break
         add((ages[:-1] + ages[1:])[wide] / 2)

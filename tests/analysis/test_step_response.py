@@ -92,6 +92,15 @@ def test_potassium_rate_is_the_spacing_of_neighbouring_cells(old, new):
         assert exact.rate_at((late + early) / 2) == pytest.approx(spacing, rel=5e-4)
 
 
+@pytest.mark.parametrize("rate", [0.1, 0.5, 1])
+def test_the_potassium_peak_from_a_very_low_rate(rate):
+    # Late in a long cycle the voltage trails the decaying potassium current, which fixes its speed.
+    potassium = 0.0285 * 40 * math.exp(-1000 / rate / 35)
+    old_speed = potassium / (0.05 * 35 - 1)
+    expected = rate * (1.950079 - 1) / old_speed
+    assert response(WITH_POTASSIUM, rate, 40).rate.max() == pytest.approx(expected, rel=1e-6)
+
+
 def test_potassium_pulls_cells_back_from_threshold_after_a_step_down():
     before, after = at_rate(WITH_POTASSIUM, 40), at_rate(WITH_POTASSIUM, 20)
     exact, pause = step_response(before, after), potassium_spike(before, after, 25 - 1e-7)

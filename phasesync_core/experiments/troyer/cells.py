@@ -172,7 +172,14 @@ class AnyCell(OneVariableCell):
 class CurrentStep(Settings):
     """A step of current, given as it is or by the rates that it causes."""
 
-    leading = ("rate_after", "i_after", "rate_before", "i_before", "model", "step_as")
+    leading: tuple[str, ...] = (
+        "rate_after",
+        "i_after",
+        "rate_before",
+        "i_before",
+        "model",
+        "step_as",
+    )
 
     rate_after: float = rate_setting(40, "after", when=_RATES)
     rate_before: float = rate_setting(20, "before", when=_RATES)

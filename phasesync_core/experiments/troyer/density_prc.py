@@ -12,7 +12,7 @@ from phasesync_core.experiments.settings import real
 from phasesync_core.experiments.troyer.cells import AnyCell
 from phasesync_core.experiments.troyer.speed_tables import add_densities, drawn_top
 from phasesync_core.experiments.troyer.step_run import StepRun
-from phasesync_core.models.if_cell import CUTOFF, Cell
+from phasesync_core.models.if_cell import Cell
 from phasesync_core.models.integrate_and_fire import as_model
 from phasesync_core.numerics.arrays import Floats
 
@@ -40,7 +40,7 @@ class DensityPrc(AnyCell):
 def _cycle_points(cell: Cell, period: float) -> tuple[Floats, Floats, Floats]:
     """Phase, voltage from threshold and dV/dt, short of the jumps at both ends of the orbit."""
     age, y, speed = orbit(cell, 150)
-    inside = (age > 1e-4 * period) & (age < age[-1] - 1e-4 * period) & (y <= CUTOFF * cell.delta_t)
+    inside = (age > 1e-4 * period) & (age < age[-1] - 1e-4 * period) & (y <= drawn_top(cell))
     return (age[inside] + cell.recovery) / period, y[inside], speed[inside]
 
 
@@ -61,8 +61,9 @@ def compute(settings: DensityPrc) -> Result:
             f"At {settings.rate:g} Hz the current is only {cell.excess:.2g} µA/cm² above rheobase, "
             "which the general PRC solver cannot resolve. Give a higher rate."
         )
-    response = adjoint(find_cycle(as_model(cell)))
-    phase, y, speed = _cycle_points(cell, period)
+    cycle = find_cycle(as_model(cell))
+    response = adjoint(cycle)
+    phase, y, speed = _cycle_points(cell, cycle.period)
     prc, density = response.kick(phase), 1 / (period * np.abs(speed))
     mismatch = 100 * np.abs(prc - period * density).max() / max(prc.max(), period * density.max())
     result = Result(summary=_summary(cell, period, mismatch))
@@ -80,9 +81,8 @@ def compute(settings: DensityPrc) -> Result:
     )
     ends = np.array([0, 1.05 * density[marked].max()])
     result.table("proportional", density=(ends, "1/mV"), advance=(period * ends, "ms/mV"))
-    shown = marked[y[marked] <= drawn_top(cell)]
-    voltage = y[shown] + cell.threshold
-    result.table("scaled_prc", voltage=(voltage, "mV"), density=(prc[shown] / period, "1/mV"))
+    voltage = y[marked] + cell.threshold
+    result.table("scaled_prc", voltage=(voltage, "mV"), density=(prc[marked] / period, "1/mV"))
     add_densities(result, StepRun(cell, cell))
     return result
 

@@ -78,12 +78,12 @@ def add_speeds(result: Result, before: Cell, after: Cell, prefix: str = "") -> N
     if after.u_reset and before.fires:
         curves["speed_old_potassium"] = old_potassium_curve(before, after, curves["speed_before"])
         top = max(top, curves["speed_old_potassium"].values.max())
+    bottom = min(0, *(curve.values.min() for curve in curves.values()))
     if after.delta_t:
         y = np.array([after.y_reset, drawn_top(after), np.nan])
         passive = [(c.excess - c.g_l * (y + c.delta_t)) / c.capacitance for c in (before, after)]
         curves["speed_without_sodium"] = Curve(np.tile(y, 2), np.concatenate(passive))
         top = 1.6 * max(top, after.delta_t / after.tau)
-    bottom = min(curves["speed_before"].values.min(), curves["speed_after"].values.min(), 0)
     for name, curve in curves.items():
         add_curve(result, prefix + name, after, curve, "speed", "mV/ms")
     result.mark(**{f"{prefix}speed_top": 1.1 * max(top, 0), f"{prefix}speed_bottom": 1.1 * bottom})

@@ -52,7 +52,8 @@ def _add_f_i_curve(result: Result, before: Cell, after: Cell) -> None:
 
 def compute(settings: StepCurrent) -> Result:
     before, after = settings.stepped(settings.cell())
-    run = StepRun(before, after)
+    # An exponential cell takes ten times as many steps to its spike.
+    run = StepRun(before, after, cells=500 if after.delta_t else 1000)
     result = Result(summary=describe(run))
     result.set(current_before=before.current, current_after=after.current, rheobase=after.rheobase)
     if after.delta_t:

@@ -89,7 +89,7 @@ class _Step:
         """Of the histogram, which begins at most a cycle, or four old ones, before the step."""
         width = self.stop / _FRAMES
         lead = min(self.cycle, 4000 / max(self.old.rate, _LEAST_RATE))
-        return width * np.arange(-int(lead / width + 1e-9), _FRAMES + 1)
+        return width * np.arange(-int(lead / width + 1e-9), _FRAMES + 1, dtype=np.float64)
 
     @property
     def dt(self) -> float:

@@ -111,7 +111,7 @@ def add_rate(result: Result, run: StepRun) -> None:
     """The exact rate, the simulated histogram, and the scalars of `RATE_OUTPUTS`."""
     start, stop = run.window
     width = stop / _BINS
-    edges = width * np.arange(math.ceil(start / width - 1e-9), _BINS + 1)
+    edges = width * np.arange(math.ceil(start / width - 1e-9), _BINS + 1, dtype=np.float64)
     simulated = run.histogram(edges)
     result.table("psth", time=(edges[:-1] + width / 2, "ms"), rate=(simulated, "Hz"))
     old, new = (1000 / each for each in run.periods)

@@ -91,7 +91,7 @@ ALPHA = Plot(
     VOLTAGE,
     "α: dV/dt after over before",
     [
-        Line("alpha_old_potassium", "voltage", "alpha", Role.SECOND, "Old potassium"),
+        Line("alpha_old_potassium", "voltage", "alpha", Role.THIRD, "Old potassium"),
         Line("alpha", "voltage", "alpha", Role.THEORY, "Steady cycles"),
     ],
     caption="The flatter α is, the less the step synchronises.",
@@ -104,7 +104,7 @@ def speeds(title: str = "Speed of the voltage", prefix: str = "", caption: str =
     curves = [
         ("at_low_rates", Role.GUIDE, "Low rates"),
         ("without_sodium", Role.GUIDE, "No sodium"),
-        ("old_potassium", Role.SECOND, "Old potassium"),
+        ("old_potassium", Role.THIRD, "Old potassium"),
         ("before", Role.BEFORE, "Before"),
         ("after", Role.AFTER, "After"),
     ]

@@ -89,7 +89,7 @@ CONDUCTANCE = View(
     experiment="step-conductance",
     tab="Conductance step",
     lead=(
-        "Synapses set the time constant and the voltage's target $V^\\infty$. If $V^\\infty$ stays, "
+        "Synapses set the time constant and the target $V^\\infty$. If $V^\\infty$ stays, "
         "all speeds scale alike and no synchrony appears."
     ),
     plots=[RATE, _PLANE, RASTER, TRACE, DENSITIES, speeds(), ALPHA],
