@@ -190,8 +190,8 @@ def _summary(step: _Step, decay_time: float | None) -> str:
     if decay_time == math.inf:
         return f"The noise is too weak to damp the oscillation about {settles} within this run."
     return (
-        f"Noise spreads the phases again: the oscillation about {settles} dies away with a time "
-        f"constant of {decay_time:.3g} ms, or {decay_time / step.cycle:.2g} cycles."
+        f"The oscillation about {settles} dies away with a time constant "
+        f"of {decay_time:.3g} ms, or {decay_time / step.cycle:.2g} cycles."
     )
 
 

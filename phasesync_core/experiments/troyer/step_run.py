@@ -125,7 +125,7 @@ def add_rate(result: Result, run: StepRun) -> None:
         result.set(simulation_gap=run.gap(edges, simulated))
         result.set(peak_time=run.theory.peak_time if run.modulation > 0 else None)
         if highest > 2 * top and run.after.fires:
-            result.notes.append(f"The peak of {highest:.4g} Hz is too brief and tall to be drawn.")
+            result.notes.append(f"The peak of {_hertz(highest)} Hz is too brief and tall to draw.")
         top = max(top, min(highest, 2 * top))
     else:
         result.absent["rate"] = run.theory
@@ -181,7 +181,9 @@ def describe(run: StepRun) -> str:
         return run.theory
     if run.modulation == 0:
         return f"No synchrony: the ensemble fires at a steady {new:.4g} Hz after the step."
-    return (
-        f"The step bunches the phases: each cell fires at {new:.4g} Hz, but the ensemble swings "
-        f"between {run.theory.rate.min():.3g} and {run.theory.rate.max():.3g} Hz in every cycle."
-    )
+    low, high = _hertz(run.theory.rate.min()), _hertz(run.theory.rate.max())
+    return f"Bunched phases: each cell fires at {new:.4g} Hz, the ensemble at {low} to {high} Hz."
+
+
+def _hertz(rate: float) -> str:
+    return f"{rate:,.0f}" if 100 <= rate < 1e6 else f"{rate:.3g}"
