@@ -22,6 +22,9 @@ FEWEST_PULSES, FEWEST_CONTROLS = 12, 10
 _FEWEST_SURVIVORS = 5
 # A spike within this share of the period after a pulse counts as set off by it.
 _AT_ONCE = 0.05
+_TIE = 1e-13
+# Drift is followed over so many intervals each way, if that leaves at most this of the variance.
+_DRIFT_REACHES, _DRIFT_GAIN = (100, 25, 6), 0.8
 
 
 class _Intervals(NamedTuple):
@@ -57,6 +60,8 @@ class DirectPrc:
             `controls`.
         evoked: The share of pulses that a spike follows at once, beyond that due to chance.
         given: The number of pulses, including those that could not be used.
+        drift: How much the local period varies, as a share of the mean. Every interval is
+            divided by the local period first.
     """
 
     corrected: Estimate
@@ -67,6 +72,7 @@ class DirectPrc:
     controls: Floats
     evoked: float
     given: int
+    drift: float
 
     def fit(self, second: bool = False, order: int | None = None, seed: int = 0) -> FourierFit:
         values = self.corrected.second if second else self.corrected.first
@@ -94,6 +100,8 @@ def direct_prc(spikes: Sequence[Floats], pulses: Sequence[Floats]) -> DirectPrc:
     settled = intervals.shifted(intervals.pulses, -1, 0) == 0
     clean, hit = settled & (intervals.pulses == 0), settled & (intervals.pulses == 1)
     _check_counts(given, int(intervals.pulses.sum()), int(hit.sum()), int(clean.sum()))
+    pace = _local_pace(intervals.length, clean)
+    intervals = intervals._replace(length=intervals.length / pace, wait=intervals.wait / pace)
     survival = _Survival(intervals.length[clean], intervals.wait[settled & ~clean])
     period, spread = (float(moment[0]) for moment in survival.remaining(np.zeros(1)))
     hit &= intervals.wait < survival.horizon
@@ -118,24 +126,53 @@ def direct_prc(spikes: Sequence[Floats], pulses: Sequence[Floats]) -> DirectPrc:
         evoked=float(np.mean(length - wait < _AT_ONCE * period))
         - float(survival.ending_within(wait, _AT_ONCE * period).mean()),
         given=given,
+        drift=float(pace.std()),
     )
 
 
 def _intervals(spikes: Sequence[Floats], pulses: Sequence[Floats]) -> _Intervals:
+    """A pulse at the instant of a spike either set it off, or was triggered by it.
+
+    The intervals that such spikes end tell which: they are short if the pulse came first.
+    """
+    after = _cut(spikes, pulses, -1)
+    tied = after.shifted(after.wait, 1, np.inf) <= 1e-6 * after.length
+    if not tied.any() or tied.all():
+        return after
+    usual = np.median(after.length[~tied])
+    scatter = 1.5 * np.median(np.abs(after.length[~tied] - usual)) + 1e-6 * usual
+    is_short = after.length[tied].mean() < usual - 3 * scatter / math.sqrt(tied.sum())
+    return _cut(spikes, pulses, 1) if is_short else after
+
+
+def _cut(spikes: Sequence[Floats], pulses: Sequence[Floats], side: int) -> _Intervals:
     found = []
     for train, (times, onsets) in enumerate(zip(spikes, pulses, strict=True)):
         times, onsets = np.unique(times), np.unique(onsets)
-        # A pulse at the instant of a spike belongs to the interval that the spike begins.
-        before = np.searchsorted(onsets, times, side="left")
-        wait = np.append(onsets, np.inf)[before[:-1]] - times[:-1]
-        # After a pulse that came before the first spike, the first interval is not settled.
-        skip = int(before.size > 0 and before[0] > 0)
-        columns = np.diff(times), np.diff(before), wait, np.full(wait.size, train)
-        if skip and wait.size:
-            columns[1][0] += 2
-            columns[2][0] = 0.0
-        found.append(columns)
+        before = np.searchsorted(onsets, times + side * _TIE * (1 + np.abs(times)))
+        length, count = np.diff(times), np.diff(before)
+        wait = np.maximum(np.append(onsets, np.inf)[before[:-1]] - times[:-1], 0.0)
+        if length.size and before[0]:
+            # After a pulse that came before the first spike, the first interval is of no use.
+            count[0], wait[0] = count[0] + 2, 0.0
+        found.append((length, count, wait, np.full(wait.size, train)))
     return _Intervals(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _local_pace(length: Floats, clean: Bools) -> Floats:
+    """The mean of the controls around each interval over that of all; 1 if the rate is steady."""
+    pace, scatter = np.ones(length.size), _DRIFT_GAIN * length[clean].var()
+    mean = length[clean].mean()
+    for reach in _DRIFT_REACHES:
+        total, count = (
+            np.convolve(values, np.ones(2 * reach + 1))[reach:-reach] - values
+            for values in (length * clean, 1.0 * clean)
+        )
+        # One control of the overall mean keeps a stretch without controls defined.
+        local = (total + mean) / (count + 1)
+        if (left := np.mean((length - local)[clean] ** 2)) < scatter:
+            pace, scatter = local / mean, left
+    return pace
 
 
 def _check_counts(given: int, inside: int, usable: int, controls: int) -> None:

@@ -141,14 +141,15 @@ class DrivenCell:
     def intervals(self, phases: ArrayLike, fineness: int = 64) -> Floats:
         """The time to the next spike from one at each phase of the drive; NaN if none comes."""
         ratio = self.period / self.drive_period
-        steps = math.ceil(fineness * max(1 + self.depth, ratio / 2))
+        prc, depth = np.array(self.prc, dtype=float), float(self.amplitude * self.period)
+        # Measured PRCs fall to zero in the last hundredths of the cycle.
+        steepness = abs(depth) * np.abs(prc[1:] - prc[:-1]).max() * prc.size
+        steps = math.ceil(fineness * max(1 + self.depth, ratio / 2, min(steepness / 8, 16)))
         if not steps * max(1.0, 0.1 / ratio) <= _MOST_STEPS:
             raise NoAnswer(
                 "The drive is too strong, or too far from the cell's own rate, for a phase model."
             )
-        prc = np.array(self.prc, dtype=float)
         starts = np.array(phases, dtype=float, ndmin=1)
-        depth = float(self.amplitude * self.period)
         return self.period * _intervals(prc, depth, float(ratio), starts, steps)
 
     def next_phase(self, phases: ArrayLike) -> Floats:

@@ -15,6 +15,8 @@ from phasesync_core.numerics.arrays import Floats
 
 FEWEST_TRIALS = 20
 _BINS_PER_PERIOD = 50
+# In ms: a spike that the stimulus sets off may come out a rounding error before it.
+_AT_ONCE = -1e-9
 
 
 def around(spikes: Trains, pulses: Sequence[Floats], reach: float) -> Trains:
@@ -35,7 +37,7 @@ def around(spikes: Trains, pulses: Sequence[Floats], reach: float) -> Trains:
 
 def intervals_before(trials: Trains) -> Floats:
     """The interspike intervals that end before the stimulus."""
-    return np.diff(trials.times)[(np.diff(trials.train) == 0) & (trials.times[1:] < 0)]
+    return np.diff(trials.times)[(np.diff(trials.train) == 0) & (trials.times[1:] < _AT_ONCE)]
 
 
 class ImpliedPrc(NamedTuple):
@@ -52,7 +54,7 @@ class ImpliedPrc(NamedTuple):
 
 def implied_prc(trials: Trains, period: float) -> ImpliedPrc:
     """Invert the PSTH of each trial's first spike after the stimulus. Silent trials drop out."""
-    after = trials.times >= 0
+    after = trials.times >= _AT_ONCE
     latencies = trials.times[after][np.diff(trials.train[after], prepend=-1) > 0]
     if latencies.size < FEWEST_TRIALS:
         raise NoAnswer(
@@ -69,7 +71,7 @@ def implied_prc(trials: Trains, period: float) -> ImpliedPrc:
 
 def _clustered(trials: Trains) -> bool:
     """Rayleigh's test, at 0.1%, on the phases at the stimulus."""
-    before, intervals = trials.times < 0, intervals_before(trials)
+    before, intervals = trials.times < _AT_ONCE, intervals_before(trials)
     if not intervals.size or not intervals.mean() > 0:
         return False
     last = trials.times[before][np.diff(trials.train[before], append=trials.count) > 0]

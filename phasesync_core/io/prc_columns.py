@@ -96,6 +96,8 @@ def _even_run(values: Floats) -> int:
 def _stacking(values: Floats) -> tuple[Floats, str] | None:
     """The columns that were written into one, and how."""
     run = _even_run(values)
+    if run == values.size:
+        return None
     if run >= 6 and (count := min(values.size // run, 3)) > 1:
         return values[: count * run].reshape(count, run).T, "one after another"
     for count in (2, 3):

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phasesync_core.io.tables.parts import natural_order
+from phasesync_core.io.tables.sheet import short
 from phasesync_core.io.tables.table import Table
 from phasesync_core.numerics.arrays import Bools, Floats, Ints
 
@@ -80,7 +82,7 @@ def _time_column(table: Table, wanted: Wanted) -> int | None:
         return table.find(wanted.time_column, f"{wanted.kind}_column")
     if table.shape[1] > 50:
         return None
-    trains = _train_columns(table)
+    trains = _train_columns(table) if table.shape[1] > 1 else []
     if wanted.train_column.strip().lower() not in ("", "none"):
         trains = [table.find(wanted.train_column, "train_column")]
     free = [k for k in table.numeric if k not in trains]
@@ -98,7 +100,7 @@ def _time_column(table: Table, wanted: Wanted) -> int | None:
         return named[0]
     if len(free) == 2 and not table.headings and table.shape[0] > 2:
         free = [k for k in free if not _numbers_trains(table, k)]
-    elif table.shape[0] < 3 and table.shape[1] > 1 and not table.headings:
+    elif table.shape[0] < 3 and len(table.numeric) > 1 and not table.headings:
         return None
     return free[0] if len(free) == 1 else None
 
@@ -118,43 +120,49 @@ def _train_column(table: Table, time: int, wanted: Wanted) -> int | None:
     return next(iter(varying or named), None)
 
 
-def _codes(table: Table, column: int) -> tuple[Floats, Bools]:
-    """A number for each row's train, and which of the words that the numbers stand for."""
+def _codes(table: Table, column: int) -> tuple[Floats, list[str]]:
+    """A number for each row's train; in a column of labels, an index into the sorted names."""
     if not table.labels[column]:
-        return table.numbers(column), np.zeros(table.shape[0], bool)
-    here = table.column == column
-    codes, is_word = np.full(table.shape[0], np.nan), np.zeros(table.shape[0], bool)
-    is_word[table.row[here]] = table.cells.word[here] >= 0
-    # Words are kept clear of any number in the same column.
-    codes[table.row[here]] = np.where(
-        table.cells.word[here] >= 0, 2.0**52 + table.cells.word[here], table.cells.values[here]
-    )
-    return codes, is_word
+        return table.numbers(column), []
+    here = np.flatnonzero(table.column == column)
+    word = table.cells.word[here]
+    tidied = [" ".join(text.lower().split()) for text in table.cells.words]
+    texts = [tidied[k] if k >= 0 else "" for k in word.tolist()]
+    for k in np.flatnonzero(word < 0):
+        texts[k] = table.cells.text(here[k])
+    names = sorted(set(texts), key=natural_order)
+    index = {name: k for k, name in enumerate(names)}
+    codes = np.full(table.shape[0], np.nan)
+    codes[table.row[here]] = [index[text] for text in texts]
+    return codes, names
 
 
 def _as_events(table: Table, time: int, wanted: Wanted) -> Found:
     times = table.numbers(time)
     column = _train_column(table, time, wanted)
+    notes = []
+    if missing := int(np.isnan(times[: np.flatnonzero(np.isfinite(times)).max(initial=0)]).sum()):
+        notes.append(f"Rows of {table.name} without a time are left out: {missing:,}.")
     if column is None:
         train = _blocks(table, times)
         how = "a train in each block of lines" if train[-1] else "one train"
-        return Found(times, train, int(train[-1]) + 1, how, {time: "time"})
-    codes, is_word = _codes(table, column)
+        return Found(times, train, int(train[-1]) + 1, how, {time: "time"}, tuple(notes))
+    codes, labels = _codes(table, column)
     if (lost := np.isnan(codes) & np.isfinite(times)).any():
         place = table.cells.place(int(np.argmax(table.row == np.argmax(lost)))).rpartition(",")[0]
         raise table.unreadable(f"{place} has a time but no train in {table.title(column)}.")
     known = np.isfinite(codes)
-    ids, notes = np.unique(codes[known]), []
-    if not is_word.any() and ids.size and np.all(ids == np.round(ids)):
+    ids, sizes = np.unique(codes[known], return_counts=True)
+    if labels and sizes.min() == 1 and np.median(sizes) > 5:
+        lone = short(labels[sizes.argmin()])
+        notes.append(f"Only one row of {table.name} names the train {lone!r}. Is it misspelt?")
+    if not labels and ids.size and np.all(ids == np.round(ids)):
         skipped = int(ids[-1] - ids[0] + 1) - ids.size
         if skipped and wanted.silent and skipped <= MOST_TRAINS:
             ids = np.arange(ids[0], ids[-1] + 1)
         elif skipped:
             notes.append(_maybe_silent(f"{table.name} skips {skipped:,} train numbers"))
-    names = tuple(
-        table.cells.words[int(code - 2.0**52)] if code >= 2.0**52 and is_word.any() else f"{code:g}"
-        for code in ids[: MOST_TRAINS + 1].tolist()
-    )
+    names = tuple(labels or (f"{code:.15g}" for code in ids[: MOST_TRAINS + 1].tolist()))
     train, roles = np.searchsorted(ids, codes[known]), {time: "time", column: "train"}
     return Found(times[known], train, ids.size, "a list of events", roles, tuple(notes), names)
 
@@ -194,6 +202,8 @@ def _runs_across(table: Table, wanted: Wanted) -> bool:
     packed_left, packed_up = _packed(row, column - column.min()), _packed(column[down], row[down])
     wide = np.ptp(column) > 1
     if packed_left and not packed_up and wide and rises_across >= min(rises_down, 0.9):
+        return True
+    if wide and rises_down < 0.9 and not table.cells.aligned and np.ptp(np.bincount(table.row)):
         return True
     if packed_up and not packed_left and rises_down >= min(rises_across, 0.9):
         return False

@@ -126,6 +126,11 @@ def _analyse(result: Result, found: DirectPrc, settings: DirectMethod) -> None:
             f"{found.given - used:,} of {found.given:,} pulses are left out: they fall outside the "
             "spikes, share an interval, follow a disturbed one, or outlast the controls."
         )
+    if found.drift:
+        result.notes.append(
+            f"The period drifts by {found.drift:.1%} RMS, so each interval is measured against "
+            "the controls around it."
+        )
     warn_if_irregular(result, found.cv)
     first = found.fit(order=order, seed=settings.seed)
     add_fit(result, "first", first, "cycles")

@@ -239,7 +239,8 @@ def _summary(result: Result, frequency: float) -> str:
     if "vector_strength" in found:
         said += f"; the vector strength at {frequency:g} Hz is {found['vector_strength']:.3f}"
     if "peak" in found:
-        said += f"; the PSTH implies a PRC that peaks at {found['peak']:.2g} cycles"
+        error = (result["prc.high"] - result["prc.advance"])[result["prc.advance"].argmax()]
+        said += f"; the PSTH implies a PRC that peaks at {found['peak']:.2g} ± {error:.1g} cycles"
     return said + "."
 
 
@@ -254,7 +255,7 @@ EXPERIMENT = Experiment(
         "silent": Output("Silent trains"),
         "trials": Output("Trials in the PSTH"),
         "counted": Output("Spikes in the PSTH"),
-        "rate": Output("Rate", "Hz"),
+        "rate": Output("Rate, from intervals", "Hz"),
         "cv": Output("Interval CV"),
         "vector_strength": Output("Vector strength"),
         "mean_phase": Output("Mean phase", "cycles"),

@@ -44,6 +44,7 @@ _HEAD = 200
 
 def text_sheet(upload: Upload, decimal: str) -> Sheet:
     """Split a text file into cells; `decimal` is "auto", "point" or "comma"."""
+    check_cells(upload.name, max(map(upload.data.count, b"\n\r\t;|")))
     decoded = decode(upload)
     try:
         sheet = _sheet(upload.name, decoded.text, decimal)
@@ -59,7 +60,7 @@ def text_sheet(upload: Upload, decimal: str) -> Sheet:
 
 def _sheet(name: str, text: str, decimal: str) -> Sheet:
     _refuse_other_formats(name, text)
-    check_cells(name, max(map(text.count, "\n\t;|")))
+    check_cells(name, text.count("\n"))
     every = _plain(text).removesuffix("\n").split("\n")
     comments = _comments(text, every)
     rows = [k for k, line in enumerate(every) if line.strip() and k not in comments]
@@ -119,6 +120,8 @@ def _plain(text: str) -> str:
 
 
 def _comments(text: str, lines: Sequence[str]) -> dict[int, str]:
+    if re.match(r"ATF\s+\d", text):  # Axon's text format counts its headings and columns first.
+        return dict(enumerate(lines[:2]))
     if not any(mark in text for mark in ("#", "%", "//", "```", "sep=", "---")):
         return {}
     return {k: line for k, line in enumerate(lines) if _COMMENT.match(line[:_HEAD])}

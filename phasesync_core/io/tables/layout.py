@@ -13,7 +13,9 @@ _UNITS = r"%|°|deg(?:rees?)?|rad(?:ians?)?|cycles?|[mµμu]?s(?:ec)?|(?:milli|m
 _UNIT_CELL = re.compile(rf"[(\[].*[)\]]|{_UNITS}|\w{{0,7}}/.*|a\.?u\.?|units?|[mp][va]|hz", re.I)
 _WITH_UNIT = re.compile(rf"([-+]?\d+(?:\.\d+|,\d{{1,2}}|,\d{{4,}})?) ?({_UNITS})")
 # A damaged number, not a name: it must be reported, never passed over as a label.
-_DAMAGED = re.compile(r"[\W\d]*\d[\W\d]*|#.*[!?]|#{3,}|[-+]?∞|[a-z~≈<>]{1,6}\.? ?-?\d+[.,]\d+")
+_DAMAGED = re.compile(
+    r"(about|approx|ca|circa)?[\W\d]*\d[\W\d]*|#.*[!?]|#{3,}|[-+]?∞|[a-z]{1,6}\.? ?-?\d+[.,]\d+"
+)
 _SUMMARY = re.compile(r"(mean|average|avg|median|sum|total|sd|std|stdev|sem|n|min|max)\W*", re.I)
 _MOST_ABOVE = 8
 
@@ -58,7 +60,7 @@ class _Rows:
 
 def names_among(sheet: Sheet) -> Bools:
     """Which cells are words, other than damaged numbers."""
-    is_name = [not _DAMAGED.fullmatch(word[:60]) for word in sheet.words]
+    is_name = [not _DAMAGED.fullmatch(word[:40]) for word in sheet.words]
     return np.array([*is_name, False])[sheet.word]
 
 
@@ -118,12 +120,11 @@ def _rows_of(sheet: Sheet) -> _Rows:
     new = np.diff(sheet.row, prepend=-1) > 0
     index, count = np.cumsum(new) - 1, int(new.sum())
     stray = names & ~label_columns(sheet, names)[sheet.column]
-    return _Rows(
-        sheet,
-        np.append(np.flatnonzero(new), new.size),
-        np.bincount(index[~names], minlength=count),
-        np.bincount(index[stray], minlength=count),
-    )
+    strays = np.bincount(index[stray], minlength=count)
+    # Beside headings or units, a dash is no missing number.
+    dash = np.isnan(sheet.values) & (sheet.word < 0) & (strays[index] > 0)
+    numbers = np.bincount(index[~names & ~dash], minlength=count)
+    return _Rows(sheet, np.append(np.flatnonzero(new), new.size), numbers, strays)
 
 
 def _first_data_row(rows: _Rows) -> int:
@@ -173,14 +174,19 @@ def _numbers_cells(rows: _Rows, row: int) -> bool:
 def _is_damaged_data(rows: _Rows, row: int) -> bool:
     """Whether a row of numbers with one word belongs to the table, unlike "Period, 25"."""
     words = rows.words(row)
-    if rows.strays[row] != 1 or not rows.numbers[row] or _numbers_cells(rows, row):
+    if (
+        rows.strays[row] != 1
+        or len(words) > 2
+        or not rows.numbers[row]
+        or _numbers_cells(rows, row)
+    ):
         return False
     if rows.numbers[row] >= 3:
         return True
     width = len(rows.cells(row))
     under_headings = row and not rows.numbers[row - 1] and len(rows.cells(row - 1)) == width
     marked = words[0] != rows.starts[row] or re.search(r"\d", rows.sheet.text(words[0]))
-    return width >= len(rows.cells(row + 1)) and len(words) < 3 and bool(under_headings or marked)
+    return width >= len(rows.cells(row + 1)) and bool(under_headings or marked)
 
 
 def _is_silent_member(rows: _Rows, row: int) -> bool:
@@ -231,6 +237,7 @@ def _headings(rows: _Rows, start: int, body: Sheet) -> tuple[dict[int, str], int
     lower = rows.texts(start - 1)
     is_units = all(text == "nan" or _UNIT_CELL.fullmatch(text) for text in lower.values())
     if start > 1 and is_units and (upper := aligned(start - 2)):
+        lower = {k: text for k, text in lower.items() if text != "nan"}
         return {k: f"{text} {lower.get(k, '')}".strip() for k, text in upper.items()}, start - 2
     names = aligned(start - 1)
     return names, start - bool(names or _counts_columns(rows, start - 1))

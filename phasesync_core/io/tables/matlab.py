@@ -153,7 +153,7 @@ def _joined(members: list[Found], brackets: str) -> Found:
     found: Found = {}
     for path in members[0] if members else ():
         values = [member.get(path) for member in members]
-        vectors = [v.ravel() for v in values if isinstance(v, np.ndarray) and v.squeeze().ndim < 2]
+        vectors = [v.ravel() for v in values if isinstance(v, np.ndarray) and v.size in v.shape]
         if len(vectors) == len(members):
             found[path] = vectors
     return found | {

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ def number(cell: str, style: Style) -> float | None:
         return math.nan
     if len(cell) > _LONGEST or "_" in cell:
         return None
-    cell = cell.translate(_MINUS).replace("*^", "e")
+    cell = unicodedata.normalize("NFKC", cell).translate(_MINUS).replace("*^", "e")
     if _SPACE_GROUPS.fullmatch(cell):
         cell = cell.replace(" ", "")
     if (_POINT_GROUPS if style.comma else COMMA_GROUPS).fullmatch(cell):

@@ -92,7 +92,7 @@ def _archive(upload: Upload, decimal: str, nested: bool) -> Parts:
         raise InputError(f"{name} is neither a table nor an .xlsx workbook. Save it as CSV.")
     members = [
         info
-        for info in sorted(infos, key=lambda info: _natural(info.filename))
+        for info in sorted(infos, key=lambda info: natural_order(info.filename))
         if info.filename
         and not info.is_dir()
         and not re.search(r"(^|/)(\.|__MACOSX)", info.filename)
@@ -105,7 +105,8 @@ def _archive(upload: Upload, decimal: str, nested: bool) -> Parts:
     }
 
 
-def _natural(name: str) -> list[str]:
+def natural_order(name: str) -> list[str]:
+    """A key that sorts "cell 2" before "cell 10"."""
     return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)]
 
 

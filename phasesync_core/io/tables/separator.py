@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from typing import NoReturn
 
 from phasesync_core.io.tables.numerals import COMMA_GROUPS, NUMERAL
 from phasesync_core.io.tables.sheet import Unreadable, short
@@ -40,9 +41,16 @@ def separator_of(name: str, lines: Sequence[str], decimal: str) -> str:
         present.remove(",")
     scores = {mark: _digits_read(data, mark) for mark in [*present, WHOLE_LINE, SPACES]}
     best = max(scores, key=lambda mark: scores[mark])
+    # The numbers within labels, such as "cell 1", would vote for spaces.
+    best = next((mark for mark in present if mark != "," and _separates(data, mark)), best)
+    if best == SPACES and "," in present:
+        if all(re.search(r",\s*[^\W\d]", line) for line in data):
+            best = ","
+        elif all(re.fullmatch(r"[^\d,]+ \d+,\d+\s*", line) for line in data):
+            return "," if decimal == "point" else _ask_about_comma(name, data[-1])
     if best == "\t" and _tabs_only_pad(data):
         return SPACES
-    if best == "," and scores[WHOLE_LINE] == scores[","]:
+    if best == "," and scores[WHOLE_LINE] == scores[","] > 0:
         return _lone_commas(name, sample, data, decimal)
     if best == ",":
         _refuse_commas_in_both_roles(name, data)
@@ -57,6 +65,18 @@ def _mostly_digits(line: str) -> bool:
 def _digits_read(lines: Sequence[str], separator: str) -> int:
     cells = (cell for line in lines for cell in split(line, separator))
     return sum(sum(map(str.isdigit, cell)) for cell in cells if _is_numeral(cell))
+
+
+def _separates(lines: Sequence[str], mark: str) -> bool:
+    """Whether it cuts most lines into cells with a number among them, and no two in one."""
+
+    def cuts(line: str) -> bool:
+        cells = split(line, mark)
+        runs = [cell.split() for cell in cells if " " in cell]
+        lumped = any(all(map(_is_numeral, run)) and not run[1][:3].isdigit() for run in runs)
+        return mark in line and any(map(_is_numeral, cells)) and not lumped
+
+    return sum(map(cuts, lines)) > 0.6 * len(lines)
 
 
 def _is_numeral(cell: str) -> bool:
@@ -83,8 +103,12 @@ def _lone_commas(name: str, sample: Sequence[str], data: Sequence[str], decimal:
     above = sample[: sample.index(data[0])]
     if decimal == "point" or (above and "," in above[-1]) or any("." in line for line in data):
         return ","
+    return _ask_about_comma(name, data[-1])
+
+
+def _ask_about_comma(name: str, line: str) -> NoReturn:
     raise Unreadable(
-        f"In {name}, {short(data[-1])!r} may be one number or two. Give decimal=comma for one, "
+        f"In {name}, {short(line)!r} may be one number or two. Give decimal=comma for one, "
         "or decimal=point for two."
     )
 
