@@ -4,6 +4,7 @@ Dask pickles a task, so a task holds only a point's number and a random name. Th
 the scheduler under that name, and rows come back, as plain bytes.
 """
 
+import asyncio
 import logging
 import time
 import uuid
@@ -40,21 +41,46 @@ def connected(address: str) -> Iterator[Callable[[Plan, Sequence[int], Record], 
         import distributed
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "phasesync[dask]".') from None
-    if not address.strip():
-        raise InputError("--scheduler is empty: give an address such as tcp://127.0.0.1:8786.")
+    _check_address(address)
     with _quiet():
         try:
+            asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
+            cause = str(error) if isinstance(error, OSError) else ""
             raise InputError(
                 f"No Dask scheduler answers at {quoted(address)}: give the address that "
-                f"`dask scheduler` prints, such as tcp://127.0.0.1:8786. ({error})"
+                f"`dask scheduler` prints, such as tcp://127.0.0.1:8786. {cause}".strip()
             ) from None
         try:
             yield partial(_run, client, address)
         finally:
             with suppress(OSError):
                 client.close(timeout=CONNECT_SECONDS)
+
+
+def _check_address(address: str) -> None:
+    """A client that is given a malformed address takes long to close, and prints a traceback."""
+    from distributed.comm import get_address_host_port
+
+    try:
+        host, port = get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        host, port = "", 0
+    if not (host.strip() and 0 < port < 2**16):
+        raise InputError(
+            f"--scheduler {quoted(address)} is not an address: give one like tcp://127.0.0.1:8786."
+        )
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on something that is no scheduler, such as its dashboard."""
+    from distributed import Security, rpc
+
+    secured = Security().get_connection_args("client")
+    async with rpc(address, connection_args=secured, timeout=CONNECT_SECONDS) as peer:
+        if (await peer.identity())["type"] != "Scheduler":
+            raise ConnectionError("That is a worker's address.")
 
 
 @contextmanager

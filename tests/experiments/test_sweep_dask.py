@@ -97,11 +97,22 @@ def test_losing_all_workers_or_the_scheduler_is_said_and_loses_no_row(
     assert kept.count(b"\n") > 3
 
 
-def test_an_unreachable_scheduler_is_refused_before_a_file_is_made(tmp_path, monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_scheduler_is_refused_before_a_file_is_made(
+    tmp_path, monkeypatch, listening
+):
     monkeypatch.setattr(sweep_dask, "CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if listening:
+            deaf.listen()
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(InputError, match=f"No Dask scheduler answers at '{address}'"):
             run_sweep(Plan.read("gap-junction", {}), tmp_path / "rows.csv", address)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("address", ["", "http://127.0.0.1:1", "127.0.0.1", "127.0.0.1:99999"])
+def test_a_malformed_address_is_refused(tmp_path, address):
+    with pytest.raises(InputError, match="is not an address"):
+        run_sweep(Plan.read("gap-junction", {}), tmp_path / "rows.csv", address)
