@@ -16,8 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _SAMPLE = 16_384
-_LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
+_INVISIBLE = ("\ufeff", "\u200b", "\u2060")
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949"]
 
@@ -58,8 +58,12 @@ def decode(upload: Upload) -> Decoded:
 
 def tidy(text: str) -> str:
     """Text, pasted or decoded, with plain line ends and without invisible marks."""
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
+    for end in _LINE_ENDS:
+        text = text.replace(end, "\n")
     # DOS editors end a file with Ctrl-Z, and some loggers pad it with zeros.
-    return _LINE_END.sub("\n", _INVISIBLE.sub("", text)).rstrip("\x1a\x00")
+    return text.rstrip("\x1a\x00")
 
 
 def _wide_encoding(data: bytes) -> str | None:
