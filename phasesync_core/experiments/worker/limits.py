@@ -22,7 +22,7 @@ class Limits(NamedTuple):
         return cls(
             workers=int(_number("PHASESYNC_MODEL_WORKERS", 2, least=1)),
             seconds=_number("PHASESYNC_MODEL_SECONDS", 60, least=0.1),
-            megabytes=_number("PHASESYNC_MODEL_MEGABYTES", 1000, least=300),
+            megabytes=_number("PHASESYNC_MODEL_MEGABYTES", 1000, least=400),
         )
 
     @property

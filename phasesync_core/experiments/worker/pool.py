@@ -131,7 +131,13 @@ def run_in_worker(
 def _follow(worker: Worker) -> tuple[str, Any]:
     """Pass the worker's progress to this thread's watcher until the job ends."""
     done: float | None = None
-    undrawn: list[Any] = []
+    latest, is_new = None, False
+
+    def draw() -> Any:
+        nonlocal is_new
+        is_new = False
+        return latest
+
     while True:
         kind, content = worker.report()
         if kind in ENDINGS:
@@ -139,8 +145,8 @@ def _follow(worker: Worker) -> tuple[str, Any]:
         if kind == "progress":
             done = content
         elif kind == "partial":
-            undrawn = [content]
-        checkpoint(done, undrawn.pop if undrawn else None)
+            latest, is_new = content, True
+        checkpoint(done, draw if is_new else None)
 
 
 def warm_up() -> None:
