@@ -57,6 +57,7 @@ def main(moves: int, queries: tuple[str, ...]) -> None:
                 continue
             title = f"{setting.label} ({setting.unit})" if setting.unit else setting.label
             tab.visit(f"experiment={query}")
+            tab.page.get_by_role("slider", name=title, exact=True).wait_for()
             before, sent = _cpu_seconds(process), 0
             for _ in range(moves):
                 with tab.redrawing():

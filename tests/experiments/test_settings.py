@@ -40,7 +40,7 @@ def test_a_refusal_names_the_setting_the_value_and_what_is_allowed(name, value, 
 
 
 def test_a_misspelt_name_gets_the_nearest_one():
-    with pytest.raises(InputError, match="no setting 'rte'. Did you mean rate"):
+    with pytest.raises(InputError, match=r"no setting 'rte'\. Did you mean rate"):
         Example(rte=1)
 
 

@@ -45,6 +45,8 @@ def _figure(plot: Plot) -> Any:
     figure.update(x_range=Range1d(1, 2), y_range=Range1d(1, 2), title=None, name="figure")
     figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
     figure.update(min_border=6, min_border_right=6 if is_circle(plot) or plot.bare else 14)
+    # The page draws the legend.
+    figure.center = list(figure.grid)
     figure.toolbar.update(tools=[], active_drag=None, active_scroll=None)
     figure.axis.visible = not (plot.bare or is_circle(plot))
     figure.grid.visible = figure.axis[0].visible and all(pen.kind != "image" for pen in pens)

@@ -1,7 +1,8 @@
 """How a page declares a plot."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 from phasesync_app.plots.layers import Layer, Position
 
@@ -12,12 +13,14 @@ Limits = tuple[Position | None, Position | None]
 class Click:
     """A click sets the settings `x` and `y` to the point, kept within their bounds.
 
-    With `experiment`, it opens that one, bringing along the settings that both have.
+    With `experiment`, it opens that one, bringing along the settings that both have. `also` holds
+    further values to set, such as the choice under which `x` and `y` apply.
     """
 
     x: str | None = None
     y: str | None = None
     experiment: str | None = None
+    also: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

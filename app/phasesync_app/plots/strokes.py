@@ -104,7 +104,7 @@ def _series(layer: layers.Series, x: Floats, y: Floats, label: str) -> Stroke:
         return Stroke(edges, np.repeat(y, 2), label, low=np.zeros(edges.size))
     if isinstance(layer, layers.Raster):
         # One broken curve paints far faster than as many markers.
-        half = max(0.42, float(np.nanmax(y) - np.nanmin(y)) / 170)
+        half = max(0.42, float(np.nanmax(y) - np.nanmin(y)) / 90)
         ticks = y[:, None] + np.array([-half, half, np.nan])
         return Stroke(np.repeat(x, 3), ticks.ravel(), label)
     unfolds = isinstance(layer, layers.Line) and layer.unfold

@@ -171,6 +171,7 @@ class Visit:
             brought = choices.values()
             choices.replace(target, {}, keep="own input")
             choices.adopt(brought)
+        choices.adopt(plot.click.also)
         for key, position in ((plot.click.x, message["x"]), (plot.click.y, message["y"])):
             setting = choices.kind.setting(key) if key else None
             if key and isinstance(setting, Real):

@@ -1,6 +1,6 @@
 """The paper's own steps, of current and of conductance."""
 
-from phasesync_app.pages.kit import Band, Line, Marker, Plot, Preset, Role, View, VLine
+from phasesync_app.pages.kit import Band, Click, Line, Marker, Plot, Preset, Role, View, VLine
 from phasesync_app.pages.troyer.plots import ALPHA, DENSITIES, RASTER, RATE, TRACE, speeds
 
 _RATE_FORMULA = (
@@ -80,7 +80,8 @@ _PLANE = Plot(
         Marker("g_e_before", "g_i_before", Role.BEFORE, "Before"),
         Marker("g_e_after", "g_i_after", Role.PRESENT, "After, τ = {tau_after:.4g} ms"),
     ],
-    caption="Along the straight line V∞ is fixed, and only the rate changes.",
+    caption="Click to step there. Along the straight line V∞ is fixed, and only the rate changes.",
+    click=Click("g_e", "g_i", also={"step_as": "conductances"}),
     xlim=(0, "g_e_top"),
     ylim=(0, "g_i_top"),
 )
