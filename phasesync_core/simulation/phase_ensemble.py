@@ -1,9 +1,10 @@
 """Phase models under Poisson kicks, solved exactly from one kick to the next."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from phasesync_core.errors import InputError
 from phasesync_core.models.phase_model import TURN, PhaseModel, prc_at
@@ -15,7 +16,10 @@ from phasesync_core.numerics.threads import map_chunks, slices
 # Each use of a seed has streams of its own.
 KICK_TIMES, _START, _FREQUENCY, _COMMON = range(4)
 _GOLDEN = (5**0.5 - 1) / 2
-_EVENTS_A_CHUNK = 1_000_000
+_EVENTS_A_CHUNK = 2_000_000
+
+# Unsigned, which spares the kernel a test for a negative index.
+Indices = NDArray[np.uint64]
 
 
 @dataclass(frozen=True)
@@ -76,15 +80,42 @@ def phase_snapshots(
     streams = cell_streams(population.seed, population.cells, KICK_TIMES)
     private = float(population.input_rate * (1 - population.common))
     common = population.common_kicks(at[-1])
-    out = np.empty((population.cells, at.size, sizes.size))
+    out = np.empty((sizes.size, at.size, population.cells))
 
     def run(cells: slice) -> None:
-        cell_data = starts[cells], speeds[cells], streams[cells]
-        _run(model.prc, sizes, private, common, at, *cell_data, out[cells])
+        count = cells.stop - cells.start
+        offsets = np.repeat(starts[cells, None], sizes.size, axis=1)
+        group = _Group(
+            offsets, speeds[cells], streams[cells], np.empty(count), np.zeros(count, np.uint64)
+        )
+        _run(
+            model.prc,
+            sizes,
+            private,
+            common,
+            at,
+            group,
+            np.empty(count, np.uint64),
+            out,
+            cells.start,
+        )
 
-    events = (population.input_rate * at[-1] + at.size) * (1 + sizes.size / 8)
+    events = (population.input_rate * at[-1] + at.size) * (1 + sizes.size / 4)
     map_chunks(run, slices(population.cells, max(1, int(_EVENTS_A_CHUNK / events))))
-    return out.T if np.ndim(kick) else out.T[0]
+    return out if np.ndim(kick) else out[0]
+
+
+class _Group(NamedTuple):
+    """A phase is `offsets[cell, size]` plus speed times time, so only a kick changes anything.
+
+    `own` is the time of each cell's next private kick, and `shared` the index of its next common.
+    """
+
+    offsets: Floats
+    speeds: Floats
+    streams: Streams
+    own: Floats
+    shared: Indices
 
 
 @kernel
@@ -94,26 +125,36 @@ def _run(
     private_rate: float,
     common: Floats,
     times: Floats,
-    starts: Floats,
-    speeds: Floats,
-    streams: Streams,
+    group: _Group,
+    busy: Indices,
     out: Floats,
+    first: int,
 ) -> None:
-    # A phase is its offset plus speed times time, so only a kick changes anything.
-    offsets = np.empty(sizes.size)
-    for cell in range(starts.size):
-        for k in range(sizes.size):
-            offsets[k] = starts[cell]
-        own, shared = exponential(streams, cell) / private_rate, 0
-        for sample in range(times.size):
-            while min(own, common[shared]) <= times[sample]:
-                drift = speeds[cell] * min(own, common[shared])
-                if own < common[shared]:
-                    own += exponential(streams, cell) / private_rate
+    """Give one kick to each busy cell in turn: a cell's own kicks could not overlap in the CPU."""
+    offsets, speeds, streams, own, shared = group
+    mean_gap = 1 / private_rate
+    for cell in range(speeds.size):
+        own[cell] = exponential(streams, cell) * mean_gap
+    for sample in range(times.size):
+        now, count = times[sample], 0
+        for cell in range(speeds.size):
+            busy[count] = cell
+            count += min(own[cell], common[shared[cell]]) <= now
+        while count > 0:
+            for turn in range(count):
+                i = busy[turn]
+                drift = speeds[i] * min(own[i], common[shared[i]])
+                if own[i] < common[shared[i]]:
+                    own[i] += exponential(streams, i) * mean_gap
                 else:
-                    shared += 1
+                    shared[i] += np.uint64(1)
                 for k in range(sizes.size):
-                    offsets[k] += sizes[k] * prc_at(prc, offsets[k] + drift)
-            for k in range(sizes.size):
-                laps = (offsets[k] + speeds[cell] * times[sample]) * (1 / TURN)
-                out[cell, sample, k] = TURN * min(laps - np.floor(laps), 1 - 1e-15)
+                    offsets[i, k] += sizes[k] * prc_at(prc, offsets[i, k] + drift)
+            waiting, count = count, 0
+            for turn in range(waiting):
+                busy[count] = i = busy[turn]
+                count += min(own[i], common[shared[i]]) <= now
+        for k in range(sizes.size):
+            for cell in range(speeds.size):
+                laps = (offsets[cell, k] + speeds[cell] * now) * (1 / TURN)
+                out[k, sample, first + cell] = TURN * min(laps - np.floor(laps), 1 - 1e-15)
