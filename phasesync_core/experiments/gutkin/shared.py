@@ -28,8 +28,8 @@ DRAWING_TOLERANCE = 1e-7
 
 def adaptation_setting(default: float = 4, **about: Any) -> Any:
     usual = {
-        "label": "Adaptation",
-        "help": "g_z, the strength of the slow outward current that each spike recruits.",
+        "label": "Adaptation g_z",
+        "help": "The strength of the slow outward current that each spike recruits.",
     }
     return real(default, (0, 8), slider=(0, 5), step=0.05, **usual | about)
 
@@ -110,7 +110,7 @@ def has_lobe(shape: PrcShape) -> bool:
 
 
 def lobe_words(shape: PrcShape) -> str:
-    return f"negative from {shape.lobe[0]:.2f} to {shape.lobe[1]:.2f}"
+    return f"from phase {shape.lobe[0]:.2f} to {shape.lobe[1]:.2f}"
 
 
 def note_coexisting_rest(result: Result, cycle: Cycle) -> bool:

@@ -4,12 +4,12 @@ import numpy as np
 
 from phasesync_core.analysis.theta_cycle import theta_first
 from phasesync_core.analysis.theta_fit import SCANNED, ThetaFit, fit_theta_neuron
-from phasesync_core.errors import NoAnswer
+from phasesync_core.errors import InputError, NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.gutkin.shared import adaptation_setting, rate_setting
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import Settings, choice, pasted, random_seed, real, whole
-from phasesync_core.io.prc_table import read_prc
+from phasesync_core.io.prc_table import PrcTable, read_prc
 from phasesync_core.io.upload import Upload
 from phasesync_core.numerics.arrays import Floats
 
@@ -61,7 +61,7 @@ def compute(settings: ThetaFitSettings) -> Result:
         phases, advance = _synthetic(settings)
         result.mark(points_label="Synthetic points", known_g_z=settings.true_g_z)
     elif settings.points.strip():
-        table = read_prc(Upload("the pasted points", settings.points.encode(errors="replace")))
+        table = _read(settings.points)
         phases, advance, errors = table.phases, table.advance, table.errors
         result.mark(points_label="Pasted points", known_g_z=None)
         result.notes += table.notes
@@ -87,6 +87,16 @@ def compute(settings: ThetaFitSettings) -> Result:
     result.table("fit", phase=(mesh, "cycles"), advance=(fit.curve(mesh), "cycles"))
     result.table("profile", g_z=(fit.profile[:, 0], ""), rms=(fit.profile[:, 1], "cycles"))
     return result
+
+
+def _read(text: str) -> PrcTable:
+    try:
+        return read_prc(Upload("the pasted text", text.encode(errors="replace")))
+    except InputError as error:
+        raise InputError(
+            "points needs two columns: phase from 0 to 1, and advance. For other layouts use "
+            f"measured-prc on the recordings page, which says: {error}"
+        ) from None
 
 
 def _synthetic(settings: ThetaFitSettings) -> tuple[Floats, Floats]:

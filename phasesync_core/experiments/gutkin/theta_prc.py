@@ -100,8 +100,8 @@ def _summary(first: Curve, lasting: Curve) -> str:
     )
     if np.abs(first.values - lasting.values).max() < 0.01 * one.peak:
         return f"{start}, and all of that advance lasts."
-    lobe = f", and delayed where its PRC is {lobe_words(one)}" if has_lobe(one) else ""
-    late = f" and is {lobe_words(other)}" if has_lobe(other) else ""
+    lobe = f", and delayed {lobe_words(one)}" if has_lobe(one) else ""
+    late = f" and is negative {lobe_words(other)}" if has_lobe(other) else ""
     return (
         f"{start}{lobe}; the lasting advance peaks at phase {other.peak_phase:.2f} "
         f"({other.peak:.4g}){late}."

@@ -62,7 +62,7 @@ def compute(settings: TraubPrc) -> Result:
     next_spike = next_spike_prc(cycle)
     lasting = _adjoint(settings.rate, settings.g_m, settings.g_ahp)
     first, shape = resolved(next_spike, lasting.phases), lasting.shape
-    lobe = f", and is {lobe_words(shape)}" if has_lobe(shape) else ""
+    lobe = f", and is negative {lobe_words(shape)}" if has_lobe(shape) else ""
     result = Result(
         summary=f"At {settings.rate:g} Hz the adjoint peaks at phase {shape.peak_phase:.2f} "
         f"({shape.peak:.3g} ms/mV){lobe}."

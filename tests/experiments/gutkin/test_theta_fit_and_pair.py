@@ -64,6 +64,8 @@ def test_the_view_fits_synthetic_and_pasted_points(points):
     text = "\n".join(f"{x}\t{y}" for x, y in zip(PHASES, points, strict=True))
     assert run("theta-fit", source="pasted", points=text).scalars["g_z"] == approx(2.7, rel=1e-3)
     assert run("theta-fit", source="pasted").no_answer
+    with pytest.raises(InputError, match="points needs two columns"):
+        run("theta-fit", source="pasted", points="no numbers")
 
 
 @pytest.mark.parametrize(

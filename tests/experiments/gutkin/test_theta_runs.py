@@ -81,10 +81,10 @@ def test_the_psth_and_the_prc_from_it():
 
 
 def test_past_the_slope_condition_the_psth_is_right_but_gives_a_wrong_prc():
-    result = run("theta-pulse", height=-0.8, width=2, rate=30)
+    result = run("theta-pulse", g_z=5, rate=7, theta_t=2.5, **LONG)
     assert result.scalars["slope_condition"] is False
     assert "slope condition fails" in result.notes[-1]
-    assert result.scalars["psth_gap"] / 30 < 0.02
+    assert result.scalars["psth_gap"] / 7 < 0.02
     assert result.scalars["recovery_gap"] > 0.05
 
 

@@ -21,8 +21,8 @@ def _diagram(over: str, title: str, axis: str) -> Plot:
         axis,
         "Cycles apart",
         [
-            Points(f"stable_by_{over}", over, "lag", Role.STABLE, "Stable"),
             Points(f"unstable_by_{over}", over, "lag", Role.UNSTABLE, "Unstable"),
+            Points(f"stable_by_{over}", over, "lag", Role.STABLE, "Stable"),
             Marker(over, "final_lag", Role.SIMULATION, "Simulated"),
         ],
         caption="0 is synchrony and 0.5 anti-phase. Click to move there.",

@@ -256,7 +256,7 @@ PULSE = View(
             TIME,
             SPIKES,
             [VLine("onset", Role.PRESENT, "Pulse"), *_TRACES],
-            caption="The first spike moves; the second is nearly back in its place.",
+            caption="A strongly adapting cell soon gives back most of an advance.",
         ),
         _psth("From PRC₁", "Each cell's next spike only, so the histogram ends after one period."),
         Plot(
@@ -297,8 +297,8 @@ PULSE = View(
         ),
         Preset(
             "Slope fails",
-            {"height": -0.8, "width": 2, "rate": 30, "phase": 0.85},
-            "An inhibitory pulse whose PRC falls more steeply than −1.",
+            {**_METHODS_PULSE, "g_z": 5, "rate": 7, "theta_t": 2.5, "phase": 0.6},
+            "With θ_T = 2.5 this pulse delays some cells so much that others overtake them.",
         ),
     ],
     key_numbers=["first", "second", "lowest_slope", "recovery_gap"],
