@@ -20,7 +20,7 @@ from phasesync_core.numerics.jit import kernel
 from phasesync_core.numerics.progress import checkpoint
 
 # The ratios that `tongues` looks for, as (spikes, cycles of the drive).
-RATIOS = ((4, 1), (3, 1), (2, 1), (3, 2), (1, 1), (2, 3), (1, 2), (1, 3))
+RATIOS = ((3, 1), (2, 1), (3, 2), (1, 1), (2, 3), (1, 2), (1, 3))
 LONGEST_WAIT = 20  # natural periods, or cycles of the drive if those are longer
 
 _MAP_POINTS = 400

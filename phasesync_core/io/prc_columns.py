@@ -13,10 +13,11 @@ from phasesync_core.numerics.arrays import Floats
 # The first that fits decides: "phase shift error" is an error, "phase shift" an advance.
 _ROLES = {
     "error": r"\b(err\w*|\w*error|sem?|sd|std\w*|sigma|σ|uncert\w*|fehler|erreur|yerr)\b|±",
-    "other": r"\b(new|isi|interval|period|latency)\b(?!.*\b(advance|shift|change))",
     "advance": r"adv|avance|shift|\bi?prc|respon|reset|delay|delta|[δ∆]|\bd ?(phi|theta|φ|θ)|"
     r"change|shorten|verschieb|^[yz]\b",
+    "new phase": r"\bnew\b|^t ?1 / t",
     "phase": r"\b(phas\w*|fase|phi|theta|φ|ϕ|θ)\b|^x$",
+    "interval": r"\b(isi|interval|period|latency)\b",
     "time": r"\b(time|t|zeit)\b",
 }
 _NO_PHASES = "If it has no phases, give phase_column=none."
@@ -33,8 +34,6 @@ class Columns(NamedTuple):
 
 def role_of(table: Table, column: int) -> str | None:
     key = table.key(column)
-    if re.fullmatch(r"phase (\w+ )?(t / )?(of )?(isi|period)", key):
-        return "phase"
     return next((role for role, pattern in _ROLES.items() if re.search(pattern, key)), None)
 
 
@@ -179,6 +178,10 @@ def _phase_column(table: Table, free: list[int], notes: list[str]) -> int:
     named = [k for k in _named(table, "phase", "time") if k in free]
     if len(named) == 1:
         return named[0]
+    # A title with a comma in it may pass for headings.
+    lead = table.peek(free[0]) if len(free) > 1 else np.empty(0)
+    if not named and _is_ordered(lead) and _fills_a_cycle(lead) and lead.max() > 0.75:
+        return free[0]
     unnamed = [k for k in free if role_of(table, k) is None]
     if not named and unnamed and len(table.numeric) > 1:
         first, last = table.peek(unnamed[0]), table.peek(unnamed[-1])
@@ -207,6 +210,7 @@ def _is_scattered(values: Floats) -> bool:
     steps = np.diff(values)
     sweeps = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.75
     even = _fills_a_cycle((values - values.min()) / np.ptp(values))
+    even = even or (values.min() >= 0 and values.max() <= 1 and np.ptp(values) > 0.5)
     return even and bool(sweeps or np.abs(steps).mean() > 0.2 * np.ptp(values))
 
 
@@ -219,7 +223,7 @@ def _may_be_errors(table: Table, column: int, given: dict[str, int]) -> bool:
 def _advance_column(table: Table, free: list[int]) -> int:
     filled = [k for k in free[:200] if table.peek(k).size or role_of(table, k) == "advance"]
     found = [k for k in _named(table, "advance") if k in filled] or filled
-    if len(found) == 1 and role_of(table, found[0]) not in ("other", "phase"):
+    if len(found) == 1 and role_of(table, found[0]) not in ("new phase", "interval", "phase"):
         return found[0]
     if not found:
         raise table.unreadable(

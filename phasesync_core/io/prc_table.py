@@ -146,8 +146,8 @@ def _points(
 def _check_count(table: Table, phases: Floats) -> None:
     if (count := np.unique(phases).size) < FEWEST_PHASES:
         raise Unreadable(
-            f"{table.name} has an advance at {count} different phases; a fit needs at least "
-            f"{FEWEST_PHASES}."
+            f"A fit needs advances at {FEWEST_PHASES} or more different phases; {table.name} has "
+            f"{count}."
         )
 
 

@@ -59,9 +59,8 @@ def _phases(caption: str) -> Plot:
 MEASURED = View(
     experiment="measured-prc",
     tab="Measured PRC",
-    lead="Upload or paste a table of phase and advance. The curve then goes with you to the "
-    "periodic drive and to the workbench, wherever a PRC and a period suffice; gap junctions "
-    "also need the cell's voltage trace, which a PRC does not hold.",
+    lead="Upload or paste a table of phase and advance. It goes with you to the drive and the "
+    "workbench, where only gap junctions need more: a voltage trace.",
     plots=[
         Plot(
             "The points and their fit",
@@ -130,7 +129,7 @@ DIRECT = View(
     experiment="direct-prc",
     tab="Spikes and pulses",
     lead="Give the times of spikes and of brief pulses. Each pulse yields one point: how much "
-    "sooner the next spike came than in undisturbed intervals that had lasted as long.",
+    "sooner than usual the next spike came.",
     plots=[
         Plot(
             "PRC₁: the interval with the pulse",
@@ -196,8 +195,8 @@ DIRECT = View(
 TRAINS = View(
     experiment="spike-trains",
     tab="Spike trains",
-    lead="Give spike times from any number of cells or trials. If a brief stimulus met regular "
-    "firing at random phases, the histogram that follows it is the PRC in another form.",
+    lead="Give spike times from any number of cells or trials. After a brief stimulus at random "
+    "phases, their histogram is the PRC in another form.",
     plots=[
         Plot(
             "Raster",
@@ -245,8 +244,8 @@ TRAINS = View(
 DRIVE = View(
     experiment="recorded-drive",
     tab="Periodic drive",
-    lead="A PRC and a period predict where in a sine's cycle each spike follows the last. Lay a "
-    "recorded cell's spikes over that map to test its PRC.",
+    lead="A PRC predicts where in a sine's cycle each spike follows the last. Test it against "
+    "the same cell's recorded spikes.",
     plots=[
         Plot(
             "Successive spikes over the predicted map",
@@ -258,7 +257,7 @@ DRIVE = View(
                 Line("map", "phase", "next", Role.THEORY, "From the PRC"),
                 Points("locked", "phase", "next", Role.STABLE, "Locked", size=11),
             ],
-            caption="Nothing is fitted to these spikes but, if it is not given, the period.",
+            caption="The map is a prediction: it is not fitted to these spikes.",
             xlim=CYCLE,
             ylim=CYCLE,
         ),

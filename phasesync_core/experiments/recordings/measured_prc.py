@@ -18,13 +18,13 @@ from phasesync_core.experiments.recordings.prc_source import (
     measured_prc,
     measured_prc_settings,
 )
-from phasesync_core.experiments.recordings.uploads import SYNTHETIC
+from phasesync_core.experiments.recordings.uploads import SYNTHETIC, is_large
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import random_seed, real
 
 # The middle of the 10 to 30 Hz at which the cells behind Gutkin's Fig 4A fired.
 ASSUMED_RATE = 20.0
-_FILE_UNIT = "as in the file"
+_FILE_UNIT = "file's unit"
 
 _Source: Any = measured_prc_settings(own_page=True)
 
@@ -49,8 +49,10 @@ def compute(settings: MeasuredPrcFit) -> Result:
     table, fit = measured.points.table, measured.series
     unit = table.unit or _FILE_UNIT
     result = Result(units=dict.fromkeys(("peak", "residual", "theta_residual"), table.unit))
-    result.units["negative_area"] = table.unit and f"{table.unit} × cycles"
-    measured.describe(result)
+    result.units["negative_area"] = {"": "", "cycles": "cycles²"}.get(
+        table.unit, f"{table.unit} × cycles"
+    )
+    measured.describe(result, labelled=True)
     _add_points(result, measured, unit)
     add_fit(result, "fit", fit, unit)
     result.table("orders", harmonics=(np.arange(fit.scores.size), ""), error=(fit.scores, unit))
@@ -164,5 +166,5 @@ EXPERIMENT = Experiment(
         "theta_residual": Output("Theta-neuron residual"),
     },
     # The theta-neuron's fit at a new rate follows dozens of limit cycles.
-    heavy=lambda s: bool(s.file or s.prc_text or s.cell_period),
+    heavy=lambda s: bool(s.cell_period) or is_large(s.file, s.prc_text, s.errors_file),
 )

@@ -51,7 +51,7 @@ def harmonics_setting(**about: Any) -> Any:
         0,
         (0, MOST_HARMONICS),
         slider=(0, 12),
-        label="Harmonics",
+        label="Harmonics (0: auto)",
         help="The order of the Fourier series; 0 lets cross-validation choose it.",
         **about,
     )
@@ -167,11 +167,14 @@ class MeasuredPrc:
         cycles = MS_PER_UNIT[unit] / self.period if unit in MS_PER_UNIT else 1.0
         return self.series(phases) * self.scale * _CYCLES_PER_UNIT.get(unit, cycles)
 
-    def describe(self, result: Result) -> None:
-        """Add the notes on the reading, and its preview as the listing "preview"."""
+    def describe(self, result: Result, labelled: bool = False) -> None:
+        """Add the notes on the reading, and its preview as the listing "preview".
+
+        `labelled` says that the summary already calls an example synthetic.
+        """
         table, (start, gap) = self.points.table, self.series.gap
         show(result, "preview", table.preview)
-        if self.synthetic:
+        if self.synthetic and not labelled:
             result.notes.append("No PRC file is given, so the PRC is a synthetic example.")
         result.notes.extend(table.notes)
         if gap > WIDE_GAP + 1e-9:

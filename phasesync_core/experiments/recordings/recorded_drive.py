@@ -26,7 +26,7 @@ from phasesync_core.numerics.arrays import Floats
 from phasesync_core.simulation.recording import NoisyCell
 
 # The tongues' axes: the drive's frequency over the cell's, and `DrivenCell.depth`.
-_RATIOS, _DEPTHS = np.linspace(0.225, 3.3, 124), np.linspace(0, 1.5, 31)
+_RATIOS, _DEPTHS = np.linspace(0.275, 3.2, 118), np.linspace(0, 1.5, 31)
 _EXAMPLE_SPIKES = 300
 
 _Prc: Any = measured_prc_settings()
@@ -76,7 +76,7 @@ class RecordedDrive(SpikeSource, _Prc):
 def compute(settings: RecordedDrive) -> Result:
     result = Result()
     measured = measured_prc(settings)
-    measured.describe(result)
+    measured.describe(result, labelled=True)
     spikes = recorded_spikes(settings, result)
     if spikes is not None and measured.synthetic:
         raise question("To predict these spikes, give the same cell's PRC as prc_file.", result)
@@ -92,8 +92,6 @@ def compute(settings: RecordedDrive) -> Result:
     except NoAnswer as reason:
         result.summary, result.no_answer = str(reason), True
         return result
-    if spikes is None:
-        result.notes.append("No spike file is given, so the spikes are simulated from the PRC.")
     result.mark(source="Simulated spikes" if spikes is None else "Recorded spikes")
     start = 0.0 if spikes is None else settings.drive_phase
     misfit = _compare(result, cell, spikes or _simulated(measured, cell, settings), start)
@@ -196,10 +194,7 @@ def _compare(result: Result, cell: DrivenCell, spikes: Trains, start: float) -> 
         misfit_time=_rms(late),
         vector_strength=vector_strength(phases, 1.0).strength,
     )
-    return (
-        f"; the next spike misses its map by {misfit:.3f} cycles RMS, against {undriven:.3f} if "
-        "the drive is ignored"
-    )
+    return f"; the spikes miss its map by {misfit:.3f} cycles RMS"
 
 
 def _rms(values: Floats) -> float:
@@ -222,6 +217,8 @@ EXPERIMENT = Experiment(
         "period": Output("Period", "ms"),
         "depth": Output("Depth of the drive"),
     },
-    # The tongues of a new PRC take a fifth of a second.
-    heavy=lambda s: bool(s.prc_file or s.prc_text) or is_large(s.spike_file, s.spike_text),
+    # The tongues are kept with a file, but must be found anew for pasted text.
+    heavy=lambda s: (
+        bool(s.prc_text) or is_large(s.prc_file, s.errors_file, s.spike_file, s.spike_text)
+    ),
 )

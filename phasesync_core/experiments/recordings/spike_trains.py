@@ -51,7 +51,7 @@ class SpikeTrains(PulseSource):
         slider=(0, 100),
         step=0.5,
         unit="Hz",
-        label="Stimulus frequency",
+        label="Frequency",
         help="Of a periodic stimulus whose phase is 0 at the onset; 0 if there is none.",
     )
     onset: float = real(

@@ -15,6 +15,11 @@ _SHOWN_ROWS, _SHOWN_COLUMNS = 8, 7
 _INDEX = re.compile(r"|#|index|idx|i|k|n|no|nr|num(ber)?|row|bin|point|unnamed 0|spike (no|number)")
 
 
+def _key(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:200])
+    return " ".join(re.findall(r"[^\W_]+|[%°#±/]", spaced.lower()))
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Rows and columns count from 0 and skip those that are blank.
@@ -52,8 +57,7 @@ class Table:
 
     def key(self, column: int) -> str:
         """A heading as lower-case words: "spikeTime_ms" becomes "spike time ms"."""
-        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.headings.get(column, "")[:200])
-        return " ".join(re.findall(r"[^\W_]+|[%°#±/]", spaced.lower()))
+        return _key(self.headings.get(column, ""))
 
     def title(self, column: int) -> str:
         heading = self.headings.get(column)
@@ -87,7 +91,7 @@ class Table:
         exact = [k for k, heading in self.headings.items() if heading.lower() == wanted]
         if wanted.isdecimal() and 1 <= int(wanted) <= self.shape[1]:
             return int(wanted) - 1
-        found = exact or [k for k in self.headings if f" {wanted} " in f" {self.key(k)} "]
+        found = exact or [k for k in self.headings if f" {_key(wanted)} " in f" {self.key(k)} "]
         if len(found) != 1:
             raise self.unreadable(
                 f"{setting} = {short(wanted)!r} does not name one {self.noun} of {self.name}. "
@@ -120,11 +124,10 @@ class Table:
         )
 
     def preview(self, roles: Mapping[int, str] | None = None, reading: str = "") -> Preview:
-        """The top left corner, with the columns that have a role."""
+        """The first rows of the columns that have a role, and of the first others."""
         roles = roles or {}
-        shown = sorted(
-            [*roles, *(k for k in range(self.shape[1])[:9] if k not in roles)][:_SHOWN_COLUMNS]
-        )
+        others = [k for k in range(self.shape[1])[:9] if k not in roles]
+        shown = [*sorted(roles), *others][:_SHOWN_COLUMNS]
         rows = [[""] * len(shown) for _ in range(min(self.shape[0], _SHOWN_ROWS))]
         for k in np.flatnonzero((self.row < _SHOWN_ROWS) & np.isin(self.column, shown)):
             value = self.cells.values[k]

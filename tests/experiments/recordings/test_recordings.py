@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from phasesync_core import InputError, Upload, run
+from phasesync_core.analysis.periodic_drive import RATIOS
 from phasesync_core.experiments.recordings.prc_source import measured_prc, measured_prc_settings
 from phasesync_core.simulation.recording import NoisyCell
 
@@ -167,4 +168,4 @@ def test_the_tongues_agree_with_the_map(frequency, amplitude, locking):
     row = np.abs(result["tongues.amplitude"] - amplitude).argmin()
     column = np.abs(result["tongues.frequency"] - frequency).argmin()
     assert result.scalars["locking"] == locking
-    assert result["tongues.ratio"][row, column] == {"2:1": 2, "1:1": 4, "1:2": 6}[locking]
+    assert result["tongues.ratio"][row, column] == [f"{p}:{q}" for p, q in RATIOS].index(locking)
