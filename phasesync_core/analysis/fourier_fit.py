@@ -157,7 +157,7 @@ class _Problem:
     def _spread(self, order: int) -> Floats:
         """A square root of the covariance of the coefficients."""
         scaled = self.q[:, : 2 * order + 1] * self.noise[:, [order]]
-        return self._solved(np.linalg.qr(scaled, mode="r").T)
+        return self._solved(np.transpose(np.linalg.qr(scaled, mode="r")))
 
     def replicates(self, order: int, rng: np.random.Generator) -> Floats:
         """The wild bootstrap, which lets the noise differ along the cycle.

@@ -45,7 +45,7 @@ def _named(table: Table, *roles: str) -> list[int]:
 
 def _is_ordered(values: Floats) -> bool:
     steps = np.diff(values)
-    return values.size > 3 and np.ptp(values) > 0 and bool((steps >= 0).all() or (steps <= 0).all())
+    return values.size > 3 and bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
 
 
 def _fills_a_cycle(values: Floats) -> bool:
@@ -210,7 +210,7 @@ def _is_scattered(values: Floats) -> bool:
     steps = np.diff(values)
     sweeps = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.75
     even = _fills_a_cycle((values - values.min()) / np.ptp(values))
-    even = even or (values.min() >= 0 and values.max() <= 1 and np.ptp(values) > 0.5)
+    even = even or bool(values.min() >= 0 and values.max() <= 1 and np.ptp(values) > 0.5)
     return even and bool(sweeps or np.abs(steps).mean() > 0.2 * np.ptp(values))
 
 

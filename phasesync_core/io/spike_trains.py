@@ -1,6 +1,7 @@
 """Spike trains, or the times of pulses, from a laboratory's file."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,7 +90,7 @@ def _by_name(parts: Parts, kind: str) -> str:
     return named[0] if len(named) == 1 else ""
 
 
-def _joined(name: str, loaders: list, reading: SpikeReading) -> Trains:
+def _joined(name: str, loaders: list[Callable[[], Sheet]], reading: SpikeReading) -> Trains:
     members: list[Trains] = []
     total = trains = 0
     for load in loaders:

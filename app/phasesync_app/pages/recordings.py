@@ -203,6 +203,7 @@ TRAINS = View(
             "Time from the onset (ms)",
             "Train",
             [Raster("raster", "time", "train", Role.DATA), VLine("stimulus")],
+            ylim=(0, "above_trains"),
         ),
         Plot(
             "PSTH",

@@ -163,16 +163,18 @@ def _effect(fit: FourierFit) -> str:
 
 def _add_points(result: Result, found: DirectPrc) -> None:
     shown = some(found.corrected.phases.size)
+    if shown.step > 1:
+        result.notes.append(f"All pulses are fitted; one in {shown.step} is drawn and exported.")
     for name, estimate in (("points", found.corrected), ("plain", found.plain)):
         phases, first, second = ((values[shown], "cycles") for values in estimate)
         result.table(name, phase=phases, first=first, second=second)
     for name, estimate in (("plain_means", found.plain), ("means", found.corrected)):
         bins = np.digitize(estimate.phases, _PLAIN_BINS)
         counts = np.bincount(bins)
-        phase, first = (
+        phase, mean = (
             np.bincount(bins, values)[counts >= 3] / counts[counts >= 3] for values in estimate[:2]
         )
-        result.table(name, phase=(phase, "cycles"), first=(first, "cycles"))
+        result.table(name, phase=(phase, "cycles"), first=(mean, "cycles"))
     reach = max(1.1 * found.corrected.first.max(), 0.02)
     late = max(found.plain.phases.max(), 1.0)
     for name, ends in (("limit", np.array([1 - reach, 1])), ("plain_limit", [1 - reach, late])):

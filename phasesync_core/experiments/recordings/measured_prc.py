@@ -89,7 +89,9 @@ def _add_points(result: Result, measured: MeasuredPrc, unit: str) -> None:
         "residuals", phase=(phases, "cycles"), residual=(advance - measured.series(phases), unit)
     )
     if table.phases.size > MOST_MARKERS:
-        result.notes.append(f"All points are fitted, but only {phases.size:,} are drawn.")
+        result.notes.append(
+            f"All points are fitted, but only {phases.size:,} are drawn and exported."
+        )
     if measured.synthetic:
         true = examples.PEAK * examples.shape(PHASES)
         result.table("truth", phase=(PHASES, "cycles"), advance=(true, unit))

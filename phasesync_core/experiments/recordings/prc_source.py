@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -65,9 +65,10 @@ def measured_prc_settings(
     On the PRC's `own_page` the upload is called `file` and the usual choices are in sight.
     """
     file = "file" if own_page else "prc_file"
-    only = {"when": when or {}}
-    kept = only | {"carried": True}
-    usual, rare = kept | {"rare": not own_page}, kept | {"rare": True}
+    only: dict[str, Any] = {"when": when or {}}
+    kept: dict[str, Any] = {**only, "carried": True}
+    usual: dict[str, Any] = {**kept, "rare": not own_page}
+    rare: dict[str, Any] = {**kept, "rare": True}
     declared = {
         file: upload(
             limit=MOST_BYTES,
@@ -215,7 +216,7 @@ def _read(source: Upload, settings: Any) -> Points:
     errors = settings.errors_file
 
     def read(period: float) -> Points:
-        reading = PrcReading(**choices | {"cell_period": period})
+        reading = replace(PrcReading(**choices), cell_period=period)
         key = (reading, errors and (errors.name, hash(errors.data)))
         return remembered(source, key, lambda: Points(read_prc(source, reading, errors)))
 

@@ -144,7 +144,7 @@ def _read(source: Upload, reading: SpikeReading, result: Result) -> Trains:
 def recorded_spikes(settings: SpikeSource, result: Result) -> Trains | None:
     """The user's trains, if any; their preview and notes are added to `result`."""
     source = _spike_upload(settings)
-    return source and _read(source, _reading(settings), result)
+    return None if source is None else _read(source, _reading(settings), result)
 
 
 def recorded_pulses(settings: PulseSource, spikes: Trains, result: Result) -> list[Floats] | None:

@@ -26,7 +26,7 @@ from phasesync_core.experiments.recordings.uploads import SYNTHETIC, cell_period
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import random_seed, real
 from phasesync_core.io.spike_trains import Trains
-from phasesync_core.numerics.arrays import Floats
+from phasesync_core.numerics.arrays import Floats, Ints
 
 _MOST_BINS, _USUAL_BINS, _MOST_TICKS = 20_000, 150, 5000
 _EXAMPLE_TRIALS, _EXAMPLE_REACH, _EXAMPLE_CV = 800, 100.0, 0.03
@@ -173,15 +173,17 @@ def _add_histogram(result: Result, trials: Trains, settings: SpikeTrains) -> Non
     )
     result.set(counted=found.counts.sum(), trials=trials.count)
     result.mark(width=width, stimulus=0.0 if times.min() < 0 < times.max() else None)
-    _add_raster(result, times, train)
+    _add_raster(result, times, train, trials.count)
 
 
-def _add_raster(result: Result, times: Floats, train: np.ndarray) -> None:
+def _add_raster(result: Result, times: Floats, train: Ints, trains: int) -> None:
     shown = slice(_MOST_TICKS)
     if times.size > _MOST_TICKS:
         whole = int(np.searchsorted(train, train[_MOST_TICKS]))
         shown = slice(whole or _MOST_TICKS)
+        trains = train[shown][-1] + 1
         result.notes.append(f"All spikes are counted; the raster draws the first {shown.stop:,}.")
+    result.mark(above_trains=trains + 1)
     result.table("raster", time=(times[shown], "ms"), train=(train[shown] + 1, ""))
 
 

@@ -161,7 +161,7 @@ def _only_part(name: str, parts: Parts, setting: str) -> list[str]:
 
 def _numbers_in(load: Callable[[], Sheet]) -> float:
     try:
-        return np.count_nonzero(np.isfinite(load().values))
+        return float(np.isfinite(load().values).sum())
     except InputError:
         # It may be the very part that the user means, so it must not be passed over.
         return np.inf

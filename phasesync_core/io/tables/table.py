@@ -131,7 +131,7 @@ class Table:
         rows = [[""] * len(shown) for _ in range(min(self.shape[0], _SHOWN_ROWS))]
         for k in np.flatnonzero((self.row < _SHOWN_ROWS) & np.isin(self.column, shown)):
             value = self.cells.values[k]
-            text = self.cells.text(k) if self.cells.word[k] >= 0 else f"{value:.7g}"
+            text = self.cells.text(int(k)) if self.cells.word[k] >= 0 else f"{value:.7g}"
             rows[self.row[k]][shown.index(self.column[k])] = short(text, 24)
         header = [
             f"{self.noun.capitalize()} {k + 1}"

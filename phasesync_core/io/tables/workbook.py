@@ -13,7 +13,7 @@ from phasesync_core.io.tables.numerals import convert, style_of
 from phasesync_core.io.tables.sheet import Sheet, check_cells, short
 from phasesync_core.io.upload import describe_size
 
-# About 300,000 cells, which take some seconds. A few kB of zip can hold gigabytes of XML.
+# About 500,000 cells, which take some seconds. A few kB of zip can hold gigabytes of XML.
 MOST_UNPACKED = 20_000_000
 _MOST_STYLES = 2_000_000
 
