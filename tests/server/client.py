@@ -39,9 +39,11 @@ class Client:
     def __init__(self, url):
         self.url = url
         self.cookies = {}
+        self.headers = {}
         self.heard = defaultdict(list)
         self.sliders = []
         self.page = ""
+        self.document = {}
         self.bytes_received = 0
         self.closed = False
         self._named = {}
@@ -52,12 +54,15 @@ class Client:
 
     def _headers(self):
         jar = "; ".join(f"{name}={value}" for name, value in self.cookies.items())
-        return {"Cookie": jar} if jar else {}
+        return self.headers | ({"Cookie": jar} if jar else {})
+
+    def address_of(self, relative):
+        return urljoin(self.url, relative)
 
     async def fetch(self, address="", form=None):
         """One request, relative to the page. Redirects are not followed."""
         response = await AsyncHTTPClient().fetch(
-            urljoin(self.url, address),
+            self.address_of(address),
             method="GET" if form is None else "POST",
             body=form and urlencode(form),
             headers=self._headers(),
@@ -134,6 +139,11 @@ class Client:
         self.slide(value, slider)
         return await self.answer()
 
+    async def settled_move(self, value):
+        """For a client that may not have had its first frame yet."""
+        await self.until(self.answers)
+        return await self.move(value)
+
     def send(self, kind, **details):
         message = {"type": kind, "serial": next(self._serials), **details}
         entries = [list(entry) for entry in message.items()]
@@ -184,7 +194,8 @@ class Client:
         if kind == "ERROR":
             self.heard["error"].append(content)
         elif kind == "PULL-DOC-REPLY":
-            self._meet(content["doc"]["roots"])
+            self.document = content["doc"]
+            self._meet(self.document["roots"])
         for event in content.get("events", ()):
             if topic := self._topics.get(event.get("model", {}).get("id")):
                 self._note(topic, event.get("new") or event.get("data"))

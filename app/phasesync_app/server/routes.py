@@ -6,18 +6,39 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from bokeh.server.urls import per_app_patterns
-from panel.io.server import WSHandler
+from bokeh.settings import settings
+from panel.io.server import DocHandler, WSHandler
 from tornado.web import RequestHandler
 
 from phasesync_app.server import visitors
 from phasesync_app.server.compiling import is_compiling
 from phasesync_app.server.jobs import jobs
+from phasesync_app.server.notices import notice_html
 from phasesync_app.server.startup import warmed_up
 
 _LOOPBACK = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")
 
 
+class _Page(DocHandler):
+    async def prepare(self) -> None:
+        """Explain, if nobody has listed any origin, why this page could never connect."""
+        await super().prepare()
+        listed = settings.allowed_ws_origin() or self.application.websocket_origins
+        host = self.request.host.lower()
+        if not _LOOPBACK.fullmatch(host) and all(map(_LOOPBACK.fullmatch, listed)):
+            self.set_status(403)
+            self.finish(notice_html("unlisted.html", host=host))
+
+
 class _Socket(WSHandler):
+    async def prepare(self) -> None:
+        # From 6.6 Tornado skips the check for a page under any name that leads to this server.
+        origin = self.request.headers.get("Origin")
+        if origin is not None and not self.check_origin(origin):
+            self.send_error(403)
+        else:
+            await super().prepare()
+
     def check_origin(self, origin: str) -> bool:
         """Accept a loopback page that talks to its own server, whichever port Docker published.
 
@@ -58,10 +79,11 @@ class _Health(RequestHandler):
 @cache
 def extend_panel() -> None:
     """Call before the server is built."""
+    ours = {DocHandler: _Page, WSHandler: _Socket}
     per_app_patterns[:] = [
         # From /app/ the page's relative links to its scripts and styles would lead nowhere.
         ("/", _Onward),
-        *((path, _Socket if kind is WSHandler else kind) for path, kind in per_app_patterns),
+        *((path, ours.get(kind, kind)) for path, kind in per_app_patterns),
     ]
 
 

@@ -37,7 +37,8 @@ def admit_visitor() -> None:
     # Otherwise the page loads the scripts of every Panel extension that anything has imported.
     pn.state._extensions_[document] = []
     document.on_session_destroyed(pn.state._destroy_session)
-    document.template_variables["web"] = web_url("")
+    # Without `dist_url`, a session that a websocket starts would take its styles from a CDN.
+    document.template_variables.update(web=web_url(""), dist_url=LOCAL_DIST)
     with document.models.freeze():
         visit = visitors.admit(context.id, partial(Visit, document), _places(context.request))
         if visit is None:
