@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the threads are limited)
 from threadpoolctl import threadpool_limits
 
 from phasesync_core import Result, run

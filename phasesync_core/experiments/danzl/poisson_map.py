@@ -99,7 +99,9 @@ class _Maps:
             grid("simulated_peak", "rho_max", self.simulated[0], DENSITY)
             grid("simulated_phase", "theta_max", places[1], "rad")
             grid("gap", "gap", 100 * (self.simulated[0] / self.theory[2] - 1), "%")
-        top = np.fmax.reduce(np.r_[self.theory[0], self.simulated[0]], axis=None)
+        # An approximation that is about to turn singular must not stretch the colours.
+        valid = self.theory[0][self.theory[3] == VALID]
+        top = np.fmax.reduce(np.r_[valid, self.simulated[0].ravel()])
         # Both maps of the phase share a scale, which a few wandering peaks must not stretch.
         low, high = np.quantile(np.r_[places[np.isfinite(places)], self._usual], [0.03, 0.97])
         result.mark(peak_top=top, phase_low=low - 0.1, phase_high=high + 0.1)
