@@ -86,7 +86,7 @@ def adjoint(cycle: Cycle) -> Response:
     if not (np.abs(returned - cycle.floquet.gradient) < _ALLOWED_ERROR * sizes)[
         cycle.floquet.free
     ].all():
-        raise Unconverged
+        raise Unconverged(cycle.period)
     return response
 
 
@@ -110,7 +110,7 @@ def _carry_back(cycle: Cycle, lasting: Floats | None) -> tuple[Response, Floats]
         pieces.append((float(stretch.record[0, TIME]), stretch.end, path))
     response = Response(cycle, tuple(pieces))
     if not response.error < _ALLOWED_ERROR:
-        raise Unconverged
+        raise Unconverged(cycle.period)
     return response, gradient
 
 

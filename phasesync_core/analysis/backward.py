@@ -25,10 +25,17 @@ _FIXED = 6  # the numbers that lead the adjoint equation's parameters
 
 
 class Unconverged(NoAnswer):
+    """No PRC could be had. `period` is that of the orbit, where that much is known."""
+
+    def __init__(self, period: float | None = None) -> None:
+        super().__init__(period)
+        self.period = period
+
     def __str__(self) -> str:
+        repeats = f"The model repeats with period {self.period:.6g}. " if self.period else ""
         return (
-            "The adjoint did not converge, so no PRC is given. The cycle may be too near a "
-            "bifurcation, or graze a discontinuity."
+            f"{repeats}The adjoint did not converge, so no PRC is given. The cycle may be "
+            "too near a bifurcation, graze a discontinuity, or meet two resets at once."
         )
 
 

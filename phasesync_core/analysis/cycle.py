@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phasesync_core.analysis.backward import (
+    Carrier,
     Unconverged,
     by_adjoint_equation,
     by_short_flows,
@@ -21,7 +22,7 @@ from phasesync_core.simulation.cell import TOLERANCE
 
 # Ways to linearise an orbit, cheapest first: the tolerance of the orbit, the carrier, and how far
 # the multiplier along the orbit may then be from 1.
-_METHODS = (
+_METHODS: tuple[tuple[float, Carrier, float], ...] = (
     (TOLERANCE, by_adjoint_equation, 1e-4),
     (1e-12, by_adjoint_equation, 1e-4),
     (1e-11, by_short_flows, 2e-3),
@@ -99,7 +100,7 @@ def _linearised(model: Model, closed: Guess) -> Cycle | None:
         if (orbit := trace_orbit(model, closed, tolerance)) is None:
             return None
         check_autonomous(model, orbit.states(np.arange(7) / 7))
-        if carrier is by_adjoint_equation and len(switches(orbit)):
+        if carrier is not by_short_flows and len(switches(orbit)):
             continue
         try:
             found = floquet(orbit, carrier)
@@ -107,4 +108,4 @@ def _linearised(model: Model, closed: Guess) -> Cycle | None:
             continue
         if abs(found.multipliers[0] - 1) < allowed * max(1.0, np.abs(found.multipliers).max()):
             return Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, found)
-    raise Unconverged
+    raise Unconverged(closed.period)

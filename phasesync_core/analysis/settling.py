@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from phasesync_core.analysis.backward import Unconverged
 from phasesync_core.analysis.orbit import Guess, difference, scales_of
 from phasesync_core.analysis.survey import (
     at_rest,
@@ -62,6 +63,8 @@ def guesses(
                 period = times[-1] - times[-1 - count]
                 budget = 2000 + 8 * int(trials.steps[0]) * count // len(times)
                 yield spiking, Guess(_unwound(spiking, latest), period, count, scales), budget
+    if len(repeats := np.flatnonzero(misses < 1e-8)):
+        raise Unconverged(float(times[-1] - times[-2 - repeats[0]]))
     raise _why_not(spiking, path, misses)
 
 
@@ -134,7 +137,7 @@ def _drifts(name: str) -> NoAnswer:
 def _why_not(model: Model, path: Trajectory, misses: Floats) -> NoAnswer:
     if name := drifting(model, path):
         return _drifts(name)
-    if len(misses) >= 8 and misses[0] > 1e-4:
+    if len(misses) >= 8 and misses[:4].max() > 1e-3:
         return NoAnswer(
             "The model keeps firing but does not repeat itself: the motion looks chaotic or "
             "quasi-periodic, so it has no period and no PRC."

@@ -16,8 +16,12 @@ _TIMES = np.concatenate([[0.0], np.geomspace(1e-3, 1e6, 700)])
 
 
 def late_states(path: Trajectory) -> Floats:
-    """The states at the start of each step in the second half of a path."""
-    return path.record[len(path.record) // 2 :, HEADER : HEADER + path.size]
+    """The states in the second half of a path. One step may span a whole cycle, so also inside."""
+    late = path.record[len(path.record) // 2 :]
+    if len(late) > 5000:
+        return late[:, HEADER : HEADER + path.size]
+    steps = np.repeat(np.arange(len(late)), 2)
+    return Trajectory(late).within(steps, np.tile([0.0, 0.7], len(late)) * late[steps, USED])
 
 
 def check_autonomous(model: Model, states: Floats) -> None:
@@ -104,14 +108,13 @@ def is_unstable(model: Model, state: Floats, scales: Floats) -> bool:
 
 def drifting(model: Model, path: Trajectory) -> str | None:
     """The name of a variable, not an angle, that moves steadily one way through the path."""
-    quarters = path(path.end * np.linspace(0.2, 1.0, 5))
-    gains = np.diff(quarters, axis=0)
-    spread = np.ptp(path.record[:, HEADER : HEADER + path.size], axis=0)
-    for variable, gain, whole in zip(model.variables, gains.T, spread, strict=True):
-        steady = (gain > 0).all() or (gain < 0).all()
-        if steady and abs(gain[-1]) > 0.1 * whole > 1e-6 and not variable.angle:
-            return variable.name
-    return None
+    states = path(path.end * np.linspace(0.0, 1.0, 300))
+    early, middle, late = np.split(states, 3)
+    apart = (late.min(axis=0) > early.max(axis=0)) | (late.max(axis=0) < early.min(axis=0))
+    gain, whole = np.abs(late.mean(axis=0) - middle.mean(axis=0)), np.ptp(states, axis=0)
+    drifts = apart & (gain > 0.15 * whole) & (whole > 1e-5)
+    pairs = zip(model.variables, drifts, strict=True)
+    return next((variable.name for variable, yes in pairs if yes and not variable.angle), None)
 
 
 def at_rest(model: Model, state: Floats) -> NoAnswer:

@@ -102,7 +102,7 @@ class PairSettings(Scaled, SourceSettings):
         carried=True,
     )
     cycles: int = whole(
-        60, (10, 400), step=10, label="Cycles", help="How long a pair is simulated.", rare=True
+        60, (10, 200), step=10, label="Cycles", help="How long a pair is simulated.", rare=True
     )
 
     def check(self) -> None:

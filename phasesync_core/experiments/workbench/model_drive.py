@@ -1,7 +1,5 @@
 """Any cell under a sinusoidal current: its return map, its staircase and its Arnold tongues."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from phasesync_core.analysis.cycle import Cycle
@@ -46,7 +44,7 @@ class ModelDrive(Scaled, SourceSettings):
         _RATIO_BOUNDS,
         slider=(0.3, 2.3),
         step=0.005,
-        unit="× the cell's",
+        unit="× own",
         label="Drive frequency",
         help="The frequency of the sine over the cell's own.",
         when=RELATIVE,
@@ -88,22 +86,24 @@ def _frequency(settings: ModelDrive, period: float) -> float:
     return period / settings.drive_period
 
 
-def _simulated(cycle: Cycle, amplitude: float, frequency: float, cycles: int = _CYCLES) -> Floats:
-    """The drive's unwrapped phase at each of the cell's cycles, from a spike at phase 0."""
+def _simulated(
+    cycle: Cycle, amplitude: float, frequency: float, cycles: int = _CYCLES, start: float = 0.0
+) -> Floats:
+    """The drive's unwrapped phase at each of the cell's cycles, from a spike at `start`."""
     drive_period, each = cycle.period / frequency, len(cycle.spikes)
     try:
         times = spike_times(
             cycle.model,
             cycle.start,
             4 * cycles * cycle.period,
-            sinusoid(amplitude, drive_period),
+            sinusoid(amplitude, drive_period, 2 * np.pi * start),
             spikes=cycles * each,
             armed=False,
             tolerance=1e-6,
         )[0]
     except NoAnswer:
         return np.zeros(1)
-    return np.append(0.0, cycle_starts(cycle, times)) / drive_period
+    return start + np.append(0.0, cycle_starts(cycle, times)) / drive_period
 
 
 def _locking(phases: Floats) -> tuple[int, int] | None:
@@ -129,7 +129,10 @@ def _add_map(result: Result, oscillator: Oscillator, amplitude: float, frequency
     locked = _locking(phases) if amplitude else None
     name = f"{locked[0]}:{locked[1]}" if locked else "none"
     result.set(simulated_locking=name, simulated_rotation=_rotation(phases))
-    result.table("simulated", phase=(phases[:-1] % 1, "cycles"), next=(phases[1:] % 1, "cycles"))
+    # Short runs from other starts fill in the map; their first cycle is still off the driven orbit.
+    runs = [phases, *(_simulated(cycle, amplitude, frequency, 2, k / 16)[1:] for k in range(16))]
+    this, following = np.hstack([(run[:-1], run[1:]) for run in runs]) % 1
+    result.table("simulated", phase=(this, "cycles"), next=(following, "cycles"))
     found = f"locks {name}" if locked else "does not lock" if _rotation(phases) else "falls silent"
     driven = DrivenCell(
         oscillator.prc / cycle.period, cycle.period, amplitude, cycle.period / frequency
@@ -154,8 +157,8 @@ def _add_map(result: Result, oscillator: Oscillator, amplitude: float, frequency
         simulated=(shown, "cycles"),
     )
     result.set(locking=locking.name, rotation=locking.rotation)
-    if len(phases) > 1:
-        missed = (phases[1:] - return_map.function(phases[:-1] % 1) + 0.5) % 1 - 0.5
+    if len(this):
+        missed = (following - return_map.function(this) + 0.5) % 1 - 0.5
         result.set(error=np.sqrt(np.mean(missed**2)))
     predicted = f"{locking.name} locking" if locking.spikes else "no locking"
     result.summary = f"The PRC predicts {predicted}, and the simulated cell {found}."
@@ -193,7 +196,6 @@ def _add_staircase(result: Result, oscillator: Oscillator, amplitude: float) -> 
     )
 
 
-@lru_cache(4)
 def _plane(oscillator: Oscillator) -> tuple[Floats, Floats]:
     """The predicted ratios, and rows of frequency, strength and whether a simulation locks."""
     amplitudes = _STRENGTHS / 100 / oscillator.sensitivity
@@ -201,7 +203,9 @@ def _plane(oscillator: Oscillator) -> tuple[Floats, Floats]:
         ratios = _predicted(oscillator, amplitudes).ratio
     tried, rows = [], range(4, len(_STRENGTHS), 10)
     for done, row in enumerate(rows):
-        for frequency in _FREQUENCIES[5::5]:
+        for frequency in (
+            _FREQUENCIES[5::5] + 0.01
+        ):  # an exact ratio repeats even if it is not locked
             checkpoint(0.3 + 0.7 * done / len(rows))
             locked = _locking(_simulated(oscillator.cycle, amplitudes[row], frequency))
             tried.append((frequency, _STRENGTHS[row], locked in RATIOS))
@@ -209,7 +213,7 @@ def _plane(oscillator: Oscillator) -> tuple[Floats, Floats]:
 
 
 def _add_tongues(result: Result, oscillator: Oscillator) -> None:
-    ratios, tried = _plane(oscillator)
+    ratios, tried = oscillator.derived(_plane)
     result.grid(
         "tongues", frequency=(_FREQUENCIES, ""), strength=(_STRENGTHS, "%"), ratio=(ratios, "")
     )

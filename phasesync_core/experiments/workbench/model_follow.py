@@ -34,7 +34,7 @@ _CHECKS = 12
 
 class ModelFollow(SweepRange, ModelSettings):
     points: int = whole(
-        41, (5, 161), label="Values tried", help="A cycle is sought at each.", rare=True
+        41, (5, 121), label="Values tried", help="A cycle is sought at each.", rare=True
     )
 
 

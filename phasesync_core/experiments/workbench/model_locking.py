@@ -55,7 +55,9 @@ class _Diagram:
         for start in _STARTS if simulate else ():
             end = run_pair(oscillator.cycle, coupling, start, self.cycles).lags[-1]
             self.points.setdefault("simulated", []).append((x, end))
-            self.misses.append(abs(turned(end - h.lag_after(start, [self.cycles - 0.5]))[0]))
+            predicted = h.lag_after(start, [self.cycles - 0.5])
+            self.points.setdefault("predicted", []).append((x, predicted[0]))
+            self.misses.append(abs(turned(end - predicted)[0]))
 
     def drawn(self, result: Result) -> Result:
         for kind, points in self.points.items():

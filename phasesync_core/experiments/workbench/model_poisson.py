@@ -70,8 +70,8 @@ class ModelPoisson(Scaled, SourceSettings):
         help="The mean rate of each cell's kicks.",
         when=ABSOLUTE,
     )
-    cells: int = whole(100, (10, 1000), step=10, label="Cells", help="Simulated.", rare=True)
-    cycles: int = whole(24, (8, 200), label="Cycles", help="How long they run.", rare=True)
+    cells: int = whole(100, (10, 400), step=10, label="Cells", help="Simulated.", rare=True)
+    cycles: int = whole(24, (8, 100), label="Cycles", help="How long they run.", rare=True)
     seed: int = random_seed()
 
     def check(self) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from phasesync_core.analysis.adjoint import Response
+from phasesync_core.analysis.backward import Unconverged
 from phasesync_core.analysis.cycle import Cycle
 from phasesync_core.analysis.peak import peak
 from phasesync_core.analysis.pulse_prc import Kick, Pulse, perturbed_run, pulse_prc
@@ -82,9 +83,12 @@ class ModelPrc(Scaled, ModelSettings):
 def _analyse(model: Model, settings: ModelPrc, result: Result) -> None:
     index = model.index(settings.variable.strip() or 0)
     result.mark(shown=axis_name(model, index))
+    result.units |= dict.fromkeys(("prc_max", "prc_min"), _prc_unit(model, index))
+    result.units |= {"period": time_unit(model), "size": model.variables[index].unit}
     try:
         oscillator = oscillator_of(model)
-    except NoAnswer:
+    except NoAnswer as reason:
+        result.set(period=reason.period if isinstance(reason, Unconverged) else None)
         _add_free_run(result, model, index)
         raise
     cycle = oscillator.cycle
@@ -103,7 +107,6 @@ def _analyse(model: Model, settings: ModelPrc, result: Result) -> None:
 def _add_multipliers(result: Result, cycle: Cycle) -> None:
     multipliers, turn = cycle.multipliers, np.linspace(0, 2 * np.pi, 121)
     result.set(period=cycle.period, spikes=len(cycle.spikes), multiplier=cycle.contraction)
-    result.units["period"] = time_unit(cycle.model)
     result.table("multipliers", real=(multipliers.real, ""), imaginary=(multipliers.imag, ""))
     result.table("unit_circle", real=(np.cos(turn), ""), imaginary=(np.sin(turn), ""))
     result.mark(phase_zero=_phase_zero(cycle.model))
@@ -141,7 +144,6 @@ def _add_extremes(result: Result, oscillator: Oscillator, index: int) -> None:
                 f"Its PRC for {model.variables[k].name} runs from {least:.3g} at phase "
                 f"{at_least:.2f} to {most:.3g} {_prc_unit(model, index)} at phase {at_most:.2f}."
             )
-    result.units |= dict.fromkeys(("prc_max", "prc_min"), _prc_unit(model, index))
     result.listings["variables"] = Listing(("Kick to", "Most", "At", "Least", "At"), rows)
 
 

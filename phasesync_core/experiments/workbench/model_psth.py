@@ -170,6 +170,7 @@ def _add_raster(result: Result, model: Model, phases: Floats, times: Floats, end
     result.table(
         "raster",
         time=(times[::every][rows, columns], time_unit(model)),
+        cell=(rows + 1, ""),
         phase=(phases[::every][rows], "cycles"),
     )
 

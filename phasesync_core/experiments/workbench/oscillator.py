@@ -1,7 +1,9 @@
 """What the analyses know of a cell: its cycle and its PRCs, kept between moves of a slider."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from phasesync_core.analysis.cycle import Cycle, find_cycle
 from phasesync_core.errors import NoAnswer
 from phasesync_core.models.model import Model
 from phasesync_core.numerics.arrays import Floats
+
+Value = TypeVar("Value")
 
 # Enough for a spike of 1 ms in a cycle of a second.
 EVEN_PHASES = np.linspace(0.0, 1.0, 4097)
@@ -20,6 +24,13 @@ TOLERANCE = 1e-7
 @dataclass(frozen=True, eq=False)
 class Oscillator:
     cycle: Cycle
+    _derived: dict[object, Any] = field(default_factory=dict)
+
+    def derived(self, make: Callable[["Oscillator"], Value]) -> Value:
+        """`make(self)`, computed once and forgotten with the oscillator."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return self._derived[make]
 
     @cached_property
     def lasting(self) -> Response:
@@ -49,8 +60,13 @@ class Oscillator:
         return bool(gap > 0.05 * np.abs(self.prc).mean())
 
 
-@lru_cache(6)
 def oscillator_of(model: Model) -> Oscillator:
+    # A model made of samples holds a visitor's own data, which no shared cache may keep.
+    return Oscillator(find_cycle(model)) if model.constants else _remembered(model)
+
+
+@lru_cache(6)
+def _remembered(model: Model) -> Oscillator:
     return Oscillator(find_cycle(model))
 
 

@@ -1,7 +1,5 @@
 """The phase plane of a two-variable model: its cycle, nullclines and isochrons."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from phasesync_core.analysis.isochrons import asymptotic_phase, isochrons, level_curves
@@ -25,7 +23,7 @@ def add_plane(result: Result, oscillator: Oscillator) -> None:
         "ticks": cycle.states(np.arange(ISOCHRONS) / ISOCHRONS),
     }
     if len(variables) == 2:
-        curves |= _curves(oscillator)
+        curves |= oscillator.derived(_curves)
         for axis, name in enumerate("xy"):
             ends = _axis(oscillator, axis)[[0, -1]]
             result.mark(**{f"{name}_low": ends[0], f"{name}_high": ends[1]})
@@ -58,7 +56,6 @@ def _axis(oscillator: Oscillator, index: int) -> Floats:
     return np.quantile(np.clip(mixed, even[0], even[-1]), np.linspace(0, 1, _GRID))
 
 
-@lru_cache(4)
 def _curves(oscillator: Oscillator) -> dict[str, Floats]:
     x, y = _axis(oscillator, 0), _axis(oscillator, 1)
     states = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)

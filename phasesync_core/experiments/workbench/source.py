@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from phasesync_core.errors import InputError, NoAnswer
-from phasesync_core.experiments.kinds import read_assignments
+from phasesync_core.experiments.kinds import Setting, read_assignments
 from phasesync_core.experiments.recordings.prc_source import measured_prc, measured_prc_settings
 from phasesync_core.experiments.result import Knob, Result
 from phasesync_core.experiments.settings import Settings, assignments, choice, pasted, upload
@@ -26,8 +27,10 @@ _MODELS = {name: model.name for name, model in CELLS.items()} | {"own": "Your ow
 _OWN = {"cell": ("own",)}
 _OF_THE_MODEL = ("set", "variable", "parameter", "start", "stop")
 _FIRST_EQUATIONS = """\
-# Type XPP equations. The first variable is the voltage.
-par I=0.5, eps=0.08, a=0.7, b=0.8
+# The first variable
+# is the voltage.
+par I=0.5, eps=0.08
+par a=0.7, b=0.8
 v' = v - v^3/3 - w + I
 w' = eps*(v + a - b*w)
 init v=-1.2, w=-0.6
@@ -95,6 +98,12 @@ class SourceSettings(_Measured, ModelSettings):
     """For analyses that need only a period and a PRC, which may then be a measured one."""
 
     cell: str = _cell(_MODELS | {"measured": "A measured PRC"})
+
+    @classmethod
+    @cache
+    def declared(cls) -> Mapping[str, Setting]:
+        """The analysis's own controls come before the model's many sliders."""
+        return dict(sorted(super().declared().items(), key=lambda item: item[0] == "set"))
 
 
 def on_the_bench(job: Callable[[Model, Any], Result], settings: Any) -> Result:

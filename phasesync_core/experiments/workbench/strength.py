@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from phasesync_core.errors import InputError
 from phasesync_core.experiments.settings import Settings, choice, real
+
+_STRONGEST = 50  # times the size of a strength of 100%
 
 RELATIVE, ABSOLUTE = {"scale": ("relative",)}, {"scale": ("absolute",)}
 
@@ -47,4 +50,12 @@ def absolute_time(default: float, least: float, **about: Any) -> Any:
 
 def size_of(settings: Any, full_effect: float) -> float:
     """The size in the model's units, given that of a strength of 100%."""
-    return settings.size if settings.scale == "absolute" else settings.strength / 100 * full_effect
+    if settings.scale == "relative":
+        return settings.strength / 100 * full_effect
+    if abs(settings.size) > _STRONGEST * full_effect:
+        raise InputError(
+            f"size = {settings.size:g} is not allowed for this cell, whose phase an input of "
+            f"{full_effect:.3g} already moves by a whole cycle: give at most "
+            f"{_STRONGEST * full_effect:.3g}."
+        )
+    return settings.size

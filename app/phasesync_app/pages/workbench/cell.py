@@ -106,6 +106,7 @@ PRC = View(
     ],
     presets=[
         Preset("Hodgkin-Huxley"),
+        Preset("Your own", {"cell": "own"}),
         Preset("Isochrons", {"cell": "stuart-landau"}, "The exact isochrons are spirals."),
         Preset(
             "Adaptation",
@@ -123,10 +124,10 @@ PRC = View(
     ],
     key_numbers=["period", "prc_max", "prc_min", "size", "error"],
     equations=[
-        ("The adjoint", r"\dot Z = -J(x(t))^{\mathsf T} Z, \qquad Z \cdot f = 1"),
+        ("The adjoint", r"\dot Z = -J(x(t))^\top Z, \qquad Z \cdot f = 1"),
         (
             r"At a reset",
-            r"Z^- = S^{\mathsf T} Z^+, \quad S = DR + \frac{(f^+ - DR\,f^-)\,\nabla g^{\mathsf T}}"
+            r"Z^- = S^\top Z^+, \quad S = DR + \frac{(f^+ - DR\,f^-)\,\nabla g^\top}"
             r"{\nabla g \cdot f^-}",
         ),
     ],
@@ -183,7 +184,7 @@ FOLLOW = View(
                 Line("cycles", "value", "prc_max", Role.FIRST, "Largest"),
                 Line("cycles", "value", "prc_min", Role.SECOND, "Least"),
             ],
-            caption="It grows without bound toward the ends of firing.",
+            caption="The cell is most sensitive where it is about to stop firing.",
             xlim=("low", "high"),
         ),
         Rows("Where there is no PRC", "gaps"),

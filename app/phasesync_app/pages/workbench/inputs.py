@@ -46,11 +46,10 @@ PSTH = View(
         Plot(
             "The simulated cells",
             "Time from the input ({time})",
-            "Phase at the input (cycles)",
-            [VLine(0), Raster("raster", "time", "phase", Role.SIMULATION)],
+            "Cell, in order of phase",
+            [VLine(0), Raster("raster", "time", "cell", Role.SIMULATION)],
             caption="Where a stripe stands upright, many cells fire at once.",
             xlim=("begin", "end"),
-            ylim=(0, 1),
         ),
         Plot(
             "The PRC behind the prediction",

@@ -112,6 +112,7 @@ def _diagram(title: str, name: str, axis: str, caption: str) -> Plot:
                 size=12,
                 hollow=True,
             ),
+            Points(f"{name}_predicted", name, "lag", Role.THEORY, "Predicted by then", size=5),
         ],
         caption=caption,
         ylim=(-0.06, 1.06),
@@ -122,7 +123,7 @@ LOCKING = View(
     experiment="model-locking",
     tab="Delay and rate",
     lead="The locked states of the pair, as the delay grows and as the cells fire faster. Each "
-    "ring is where a simulated pair has got to.",
+    "ring is where a simulated pair has got to after some tens of cycles.",
     plots=[
         _diagram(
             "Against the delay",
