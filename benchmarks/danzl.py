@@ -19,13 +19,13 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the threads are limited)
-from threadpoolctl import threadpool_limits
 
 from phasesync_core import Result, run
 from phasesync_core.analysis.adjoint import adjoint
 from phasesync_core.analysis.cycle import find_cycle
 from phasesync_core.models.hodgkin_huxley import HODGKIN_HUXLEY
 from phasesync_core.models.phase_model import TURN
+from phasesync_core.numerics.blas import one_blas_thread
 from phasesync_core.numerics.threads import CORES, thread_limit
 from phasesync_core.simulation.phase_ensemble import Population
 
@@ -136,7 +136,7 @@ def main() -> None:
     parser.add_argument("--brian-python", default=sys.executable, help="a Python that has Brian2")
     parser.add_argument("--no-brian", action="store_true", help="leave Brian2 out")
     options = parser.parse_args()
-    with threadpool_limits(1):
+    with one_blas_thread():
         if not options.no_brian:
             against_brian(options.brian_python)
         threads()

@@ -3,8 +3,8 @@ import os
 import shutil
 
 import pytest
-from threadpoolctl import threadpool_limits
 
+from phasesync_core.numerics.blas import one_blas_thread
 from tests.browser import driving
 
 _missing = set()
@@ -31,7 +31,7 @@ def pytest_terminal_summary(terminalreporter):
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_blas_thread():
-    with threadpool_limits(1):
+    with one_blas_thread():
         yield
 
 

@@ -7,12 +7,11 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from phasesync_core.errors import Cancelled
 from phasesync_core.experiments.sweep_dask import connected
 from phasesync_core.experiments.sweep_file import SweepFile
 from phasesync_core.experiments.sweep_plan import Plan, Row
+from phasesync_core.numerics.blas import one_blas_thread
 from phasesync_core.numerics.progress import watched_by
 from phasesync_core.numerics.threads import CORES, thread_limit
 
@@ -67,7 +66,7 @@ def _on_threads(plan: Plan, points: Sequence[int], record: Callable[[Row], None]
                 record(plan.row(index))
 
     # BLAS rounds differently with more threads, and rows must not depend on the machine's cores.
-    with threadpool_limits(1), ThreadPoolExecutor(threads, "phasesync-sweep") as pool:
+    with one_blas_thread(), ThreadPoolExecutor(threads, "phasesync-sweep") as pool:
         try:
             running = {pool.submit(work) for _ in range(threads)}
             while running:

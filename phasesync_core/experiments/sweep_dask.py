@@ -14,12 +14,11 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from phasesync_core.errors import InputError
 from phasesync_core.experiments import wire
 from phasesync_core.experiments.kinds import quoted
 from phasesync_core.experiments.sweep_plan import Plan, Row
+from phasesync_core.numerics.blas import one_blas_thread
 from phasesync_core.numerics.threads import thread_limit
 from phasesync_core.version import __version__
 
@@ -183,5 +182,5 @@ def _plan_on_worker(shelf: str) -> Plan | None:
     plan = Plan(name, axes)
     # The experiment's libraries must be loaded before their threads can be limited.
     _ = plan.experiment
-    threadpool_limits(1)
+    one_blas_thread()
     return plan

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from threadpoolctl import threadpool_limits
 
 from phasesync_app.cli.arguments import assigned
 from phasesync_app.export import FORMATS, exported
@@ -13,6 +12,7 @@ from phasesync_app.export.outcome import Outcome
 from phasesync_core import InputError, Upload
 from phasesync_core.experiments.registry import experiment
 from phasesync_core.experiments.saved import LARGEST_FILE, read_saved
+from phasesync_core.numerics.blas import one_blas_thread
 
 
 def _format_of(path: Path) -> str:
@@ -57,7 +57,7 @@ def run(arguments: tuple[str, ...], paths: tuple[Path, ...], load: Path | None) 
         if any(_same_file(path, value) for value in given.values()):
             raise InputError(f"--out {path} would overwrite an input: give another name.")
     settings = chosen.settings(**given)
-    with threadpool_limits(1):
+    with one_blas_thread():
         outcome = Outcome(name, settings, chosen.run(settings))
     click.echo(json.dumps(outcome.report(), indent=2, allow_nan=False))
     for path, file_format in zip(paths, formats, strict=True):

@@ -5,12 +5,12 @@ import textwrap
 from collections import Counter
 
 import click
-from threadpoolctl import threadpool_limits
 
 from phasesync_app.findings import finding_record
 from phasesync_app.wording import shown
 from phasesync_core.experiments import claim
 from phasesync_core.experiments.papers import PAPERS
+from phasesync_core.numerics.blas import one_blas_thread
 
 _COLOURS = {"reproduced": "green", "corrected": "yellow", "not reproduced": "magenta"}
 
@@ -32,7 +32,7 @@ def _print(finding: claim.Finding) -> None:
 def verify(as_json: bool, papers: tuple[str, ...]) -> None:
     """Recompute the papers' claims; exit 1 if one strays from its reference."""
     findings: list[claim.Finding] = []
-    with threadpool_limits(1):
+    with one_blas_thread():
         for finding in claim.verify(papers or PAPERS):
             if not as_json:
                 if not findings or findings[-1].paper != finding.paper:

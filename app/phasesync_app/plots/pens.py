@@ -53,6 +53,8 @@ def _area(role: Role, opacity: float) -> Pen:
 
 
 def _image(layer: layers.Image) -> Pen:
+    if len(layer.categories) > len(CATEGORY_FILLS):
+        raise ValueError(f"An image can tell at most {len(CATEGORY_FILLS)} categories apart")
     if layer.categories:
         return Pen("image", fills=CATEGORY_FILLS[: len(layer.categories)], opacity=CATEGORY_OPACITY)
     return Pen("image", colour_map="twilight" if layer.cyclic else "viridis")

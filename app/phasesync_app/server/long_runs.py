@@ -19,9 +19,9 @@ from phasesync_app.server.job import Job
 from phasesync_core import InputError
 from phasesync_core.errors import Cancelled
 from phasesync_core.experiments import wire
+from phasesync_core.numerics.blas import ONE_BLAS_THREAD
 from phasesync_core.numerics.jit import cache_root
 
-_ONE_BLAS_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "OMP", "MKL")}
 _LOST = "The process for long runs ended. The server may be short of memory. Try again."
 
 
@@ -102,7 +102,7 @@ class LongRuns:
             [sys.executable, "-P", "-m", f"{__package__}.runner", str(self._threads)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_BLAS_THREAD | shared,
+            env=os.environ | ONE_BLAS_THREAD | shared,
         )
         threading.Thread(target=self._listen, args=(self._process, self._sent), daemon=True).start()
 

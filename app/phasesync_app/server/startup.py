@@ -7,7 +7,6 @@ import sys
 import threading
 
 from bokeh.embed.bundle import extension_dirs
-from threadpoolctl import threadpool_limits
 
 from phasesync_app.catalogue import headline_experiments
 from phasesync_app.plots.live import figures_json
@@ -15,6 +14,7 @@ from phasesync_app.resources import WEB, web_route
 from phasesync_app.server import compiling  # noqa: F401  It must listen before anything compiles.
 from phasesync_app.server.jobs import jobs
 from phasesync_core import InputError, run
+from phasesync_core.numerics.blas import one_blas_thread
 
 # The event loop waits this long for the GIL at every system call while a job runs Python code.
 _SWITCH_SECONDS = 0.0005
@@ -43,8 +43,7 @@ def _warm_up() -> None:
     """Load or compile the headline experiments while the first visitor reads the home page."""
     try:
         names = headline_experiments()
-        # The matrices are small: more BLAS threads would only spin on the other visitors' cores.
-        threadpool_limits(1)
+        one_blas_thread()
         for name in names:
             run(name)
             figures_json(name)

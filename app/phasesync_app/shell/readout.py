@@ -7,7 +7,7 @@ from typing import Any
 from phasesync_app.catalogue import view_of
 from phasesync_app.shell.address import fits_in_address
 from phasesync_app.shell.choices import Choices
-from phasesync_app.wording import shown
+from phasesync_app.wording import shown, with_true_minus
 from phasesync_core import Result
 from phasesync_core.experiments.kinds import File
 from phasesync_core.experiments.registry import experiment
@@ -43,9 +43,9 @@ def state_of(choices: Choices) -> dict[str, Any]:
 def readout_of(name: str, result: Result) -> dict[str, Any]:
     outputs = experiment(name).outputs
     return {
-        "summary": result.summary,
+        "summary": with_true_minus(result.summary),
         "noAnswer": result.no_answer,
-        "notes": result.notes,
+        "notes": [with_true_minus(note) for note in result.notes],
         "numbers": [
             [outputs[key].label, shown(value), result.units[key]]
             for key in view_of(name).key_numbers

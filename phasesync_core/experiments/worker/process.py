@@ -16,6 +16,7 @@ from phasesync_core.errors import NoAnswer
 from phasesync_core.experiments import wire
 from phasesync_core.experiments.worker.limits import Limits
 from phasesync_core.io.ode.source import ModelText
+from phasesync_core.numerics.blas import ONE_BLAS_THREAD
 from phasesync_core.numerics.jit import cache_root
 from phasesync_core.numerics.progress import checkpoint
 
@@ -147,7 +148,7 @@ def _spawn(limits: Limits) -> "subprocess.Popen[bytes]":
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join(map(str, folders)),
         "PHASESYNC_CACHE_DIR": str(cache_root()),
-        **dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+        **ONE_BLAS_THREAD,
     }
     # In a group of its own it does not get the terminal's Ctrl-C; its parent cancels the job.
     apart: dict[str, Any] = {"start_new_session": True}

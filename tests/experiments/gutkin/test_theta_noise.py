@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 from pytest import approx
@@ -34,11 +35,46 @@ def test_the_printed_noise_keeps_the_rate_but_smears_the_curve():
     assert at(slow, 0.85) == approx(27, abs=2 * np.hypot(6, at(slow, 0.85, "error")))
 
 
+@numba.njit
+def heun_step(theta, z, noise, dt):
+    """The cell at g_z = 4 and 10 Hz."""
+
+    def speeds(theta, z):
+        opening = 8 * np.exp(2 * np.cos(theta - 3) - 2)
+        turn = 1 - np.cos(theta) + (1 + np.cos(theta)) * (0.768691 - 4 * z)
+        return turn, (opening * (1 - z) - z) / 400
+
+    first = speeds(theta, z)
+    second = speeds(theta + dt * first[0] + noise, z + dt * first[1])
+    return theta + dt * (first[0] + second[0]) / 2 + noise, z + dt * (first[1] + second[1]) / 2
+
+
+@numba.njit
+def heun_advances(rng, sigma, onset, area, trials):
+    """For each interval of one long run, what a pulse under the same noise would have gained."""
+    dt, theta, z, advances = 0.02, -np.pi, 0.1987, np.zeros(trials)
+    for trial in range(trials):
+        noise, ends = sigma * np.sqrt(dt) * rng.standard_normal(10_000), np.zeros(2)
+        start = theta, z
+        for pulsed in (1, 0):
+            (theta, z), step, before = start, 0, 0.0
+            while theta < np.pi:
+                if pulsed and step == round(onset / dt):
+                    theta = 2 * np.arctan(np.tan(theta / 2) + area)
+                before, (theta, z), step = theta, heun_step(theta, z, noise[step], dt), step + 1
+            ends[pulsed] = dt * (step - (theta - np.pi) / (theta - before))
+        theta -= 2 * np.pi
+        advances[trial] = (ends[0] - ends[1]) / area
+    return advances
+
+
 def test_a_tenth_of_that_noise_leaves_the_curve():
     result = run("theta-noise", rate=10, sigma=0.01)
     assert result.scalars["interval_cv"] == approx(0.02, abs=0.005)
-    # Both numbers are averages of random trials: three joint standard errors.
-    assert at(result, 0.85) == approx(73.7, abs=3 * np.hypot(0.5, at(result, 0.85, "error")))
+    advances = heun_advances(np.random.default_rng(0), 0.01, 85.0, 0.01, 1000)
+    # Both numbers are averages of random trials: two joint standard errors.
+    error = np.hypot(advances.std() / np.sqrt(advances.size), at(result, 0.85, "error"))
+    assert at(result, 0.85) == approx(advances.mean(), abs=2 * error)
 
 
 def test_the_noisy_mean_agrees_with_euler_steps():
