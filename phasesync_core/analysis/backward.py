@@ -20,7 +20,6 @@ from phasesync_core.simulation.cell import system_of
 # asked to record, it also returns them as a function of the time left until that end.
 Carrier = Callable[[Orbit, Trajectory, Floats, bool], tuple[Floats, Trajectory | None]]
 
-_TOLERANCE = 1e-8
 _FIXED = 6  # the numbers that lead the adjoint equation's parameters
 
 
@@ -84,7 +83,7 @@ def switches(orbit: Orbit) -> Floats:
 
 
 def by_adjoint_equation(
-    orbit: Orbit, stretch: Trajectory, gradients: Floats, record: bool
+    orbit: Orbit, stretch: Trajectory, gradients: Floats, record: bool, tolerance: float = 1e-8
 ) -> tuple[Floats, Trajectory | None]:
     """The `Carrier` for smooth equations."""
     model, (count, size) = orbit.model, gradients.shape
@@ -94,7 +93,7 @@ def by_adjoint_equation(
     units = gradient_scales(orbit)
     sizes = np.clip(np.abs(gradients / units).max(axis=1), 1e-12, 1.0)
     floors = np.outer(sizes, units).ravel()
-    system = System(_adjoint_rhs.address, p, floors, _TOLERANCE, size)
+    system = System(_adjoint_rhs.address, p, floors, tolerance, size)
     duration, path = stretch.end - stretch.record[0, TIME], None
     budget = 3000 + 20 * len(stretch.record)
     if record:

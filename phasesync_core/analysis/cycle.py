@@ -1,6 +1,7 @@
 """Find the stable limit cycle of a model, or say in words why there is none."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from phasesync_core.simulation.cell import TOLERANCE
 # the multiplier along the orbit may then be from 1.
 _METHODS: tuple[tuple[float, Carrier, float], ...] = (
     (TOLERANCE, by_adjoint_equation, 1e-4),
-    (1e-12, by_adjoint_equation, 1e-4),
+    (1e-12, partial(by_adjoint_equation, tolerance=1e-11), 1e-4),
     (1e-11, by_short_flows, 2e-3),
 )
 

@@ -119,7 +119,10 @@ def on_the_bench(job: Callable[[Model, Any], Result], settings: Any) -> Result:
         source = ModelText("Your model", tidy(settings.equations))
     else:
         raise InputError("equations is empty: type a model, or give an .ode file.")
-    return run_in_worker(job, source, settings, changes=changes)
+    result = run_in_worker(job, source, settings, changes=changes)
+    if settings.file is not None and settings.equations != _FIRST_EQUATIONS:
+        result.notes.append("The file is used, and not the typed equations.")
+    return result
 
 
 def _built_in(name: str) -> Model:

@@ -33,8 +33,8 @@ init x=1
 PRC = View(
     experiment="model-prc",
     tab="Cycle and PRC",
-    lead="The adjoint gives the shift of phase from a vanishingly small kick. The dots are finite "
-    "inputs to the full model: raise their strength and see where they leave the curve.",
+    lead="The curve is the shift of phase from a vanishing kick, and the dots are real ones. "
+    "Raise their strength until they leave it.",
     plots=[
         Plot(
             "Phase response",
