@@ -3,7 +3,6 @@
 import numpy as np
 
 from phasesync_core.analysis.adjoint import Response
-from phasesync_core.analysis.backward import Unconverged
 from phasesync_core.analysis.cycle import Cycle
 from phasesync_core.analysis.peak import peak
 from phasesync_core.analysis.pulse_prc import Kick, Pulse, perturbed_run, pulse_prc
@@ -32,7 +31,7 @@ from phasesync_core.experiments.workbench.strength import (
 )
 from phasesync_core.models.model import Model
 from phasesync_core.numerics.arrays import Floats
-from phasesync_core.numerics.progress import stage
+from phasesync_core.numerics.progress import checkpoint, stage
 from phasesync_core.numerics.solver import solve
 from phasesync_core.numerics.stepper import BLEW_UP
 from phasesync_core.simulation.cell import ready, system_of
@@ -87,8 +86,7 @@ def _analyse(model: Model, settings: ModelPrc, result: Result) -> None:
     result.units |= {"period": time_unit(model), "size": model.variables[index].unit}
     try:
         oscillator = oscillator_of(model)
-    except NoAnswer as reason:
-        result.set(period=reason.period if isinstance(reason, Unconverged) else None)
+    except NoAnswer:
         _add_free_run(result, model, index)
         raise
     cycle = oscillator.cycle
@@ -100,6 +98,7 @@ def _analyse(model: Model, settings: ModelPrc, result: Result) -> None:
     with stage(0.2, 0.7):
         _add_comparison(result, oscillator, stimulus, size, settings.points)
     _add_traces(result, cycle, stimulus, settings.phase, index)
+    checkpoint(0.7, lambda: result)
     with stage(0.7, 1.0):
         add_plane(result, oscillator)
 

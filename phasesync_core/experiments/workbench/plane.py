@@ -9,7 +9,9 @@ from phasesync_core.models.model import Model
 from phasesync_core.numerics.arrays import Floats
 
 ISOCHRONS = 12
-_GRID = 40
+# Lines each way of the grid of isochrons: fewer for a cycle that takes the solver many steps.
+_GRID = (24, 40)
+_GRID_STEPS = 120_000
 _MARGIN = 0.15
 
 
@@ -53,17 +55,18 @@ def _axis(oscillator: Oscillator, index: int) -> Floats:
     even = np.linspace(values.min() - margin, values.max() + margin, 400)
     lingering = cycle.states(np.arange(150) / 150)[:, index]
     mixed = np.concatenate([even, lingering + 0.02 * width * np.cos(np.arange(150))])
-    return np.quantile(np.clip(mixed, even[0], even[-1]), np.linspace(0, 1, _GRID))
+    lines = int(np.clip(np.sqrt(_GRID_STEPS / len(cycle.path.record)), *_GRID))
+    return np.quantile(np.clip(mixed, even[0], even[-1]), np.linspace(0, 1, lines))
 
 
 def _curves(oscillator: Oscillator) -> dict[str, Floats]:
     x, y = _axis(oscillator, 0), _axis(oscillator, 1)
     states = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    phases = asymptotic_phase(oscillator.cycle, states, tolerance=1e-5)
+    phases = asymptotic_phase(oscillator.cycle, states, tolerance=3e-5)
     fine_x, fine_y = np.linspace(x[0], x[-1], 100), np.linspace(y[0], y[-1], 100)
     slopes = oscillator.cycle.model.derivative(np.stack(np.meshgrid(fine_x, fine_y), axis=-1))
     return {
-        "isochrons": isochrons(x, y, phases.reshape(_GRID, _GRID), ISOCHRONS),
+        "isochrons": isochrons(x, y, phases.reshape(len(y), len(x)), ISOCHRONS),
         "x_nullcline": level_curves(fine_x, fine_y, slopes[..., 0]),
         "y_nullcline": level_curves(fine_x, fine_y, slopes[..., 1]),
         "phaseless": states[np.isnan(phases)],
