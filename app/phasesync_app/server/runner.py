@@ -74,7 +74,7 @@ class _Runner:
             del self._jobs[number]
 
     def _in_turns(self, number: int, errand: bytes) -> Any:
-        job = self._jobs[number]
+        job, turn_began = self._jobs[number], 0.0
 
         def watch(done: float | None, partial: Callable[[], Any] | None) -> None:
             nonlocal turn_began
