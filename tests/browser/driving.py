@@ -132,16 +132,18 @@ class Tab:
 
     def open(self, query=""):
         self.page.goto(self.server.url(query))
-        self.wait_for_frame(None)
+        if self.page.locator("body").get_attribute("data-kind") == "article":
+            self.page.wait_for_function(
+                'window.Bokeh?.documents[0]?.is_idle && !document.querySelector(".unfinished")'
+            )
+        else:
+            self.wait_for_frame(None)
         return self
 
     def wait_for_frame(self, after):
-        """Wait until a frame other than `after` is on screen, or an article is."""
+        """Wait until a frame other than `after` is on screen."""
         self.page.wait_for_function(
-            """after => document.body.dataset.kind === "article"
-                ? window.Bokeh?.documents[0]?.is_idle && !document.querySelector(".unfinished")
-                : ![undefined, after].includes(document.body.dataset.drawn)""",
-            arg=after,
+            "after => ![undefined, after].includes(document.body.dataset.drawn)", arg=after
         )
         self.page.evaluate(
             "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"

@@ -3,7 +3,7 @@
 _DRAWN = """() => Bokeh.documents.slice(1).flatMap(document => document.roots()[0].renderers)
     .filter(renderer => renderer.visible && (renderer.name === "ghost") === %s)
     .map(({data_source: {data}}) => [...(data.image?.[0] ?? data.y)]
-        .reduce((sum, value, index) => sum + (Number.isFinite(value) ? value * (index + 1) : 0), 0))"""
+        .reduce((sum, y, index) => sum + (Number.isFinite(y) ? y * (index + 1) : 0), 0))"""
 
 _CLIPPED = """() => {
     const found = [];
@@ -14,7 +14,8 @@ _CLIPPED = """() => {
         const mine = box.getBoundingClientRect();
         const name = box.textContent.trim().slice(0, 30);
         if (box.scrollWidth > box.clientWidth + 1) found.push(`${name} overflows`);
-        for (const other of boxes.filter(each => each !== box).map(b => b.getBoundingClientRect())) {
+        for (const neighbour of boxes.filter(each => each !== box)) {
+            const other = neighbour.getBoundingClientRect();
             const apart = mine.right <= other.left + 1 || other.right <= mine.left + 1
                 || mine.bottom <= other.top + 1 || other.bottom <= mine.top + 1;
             if (!apart) found.push(`${name} overlaps a neighbour`);
