@@ -10,8 +10,9 @@ from phasesync_core.errors import InputError
 from phasesync_core.models.phase_model import TURN, PhaseModel, prc_at
 from phasesync_core.numerics.arrays import Floats
 from phasesync_core.numerics.jit import kernel
-from phasesync_core.numerics.streams import Streams, cell_streams, exponential
+from phasesync_core.numerics.streams import Streams, cell_streams, exponential, uniform
 from phasesync_core.numerics.threads import map_chunks, slices
+from phasesync_core.numerics.vector_log import log_in_place
 
 # Each use of a seed has streams of its own.
 KICK_TIMES, _START, _FREQUENCY, _COMMON = range(4)
@@ -55,9 +56,9 @@ class Population:
 
         They are picked from one train, so raising `common` adds kicks and moves none.
         """
-        gaps, picks = np.random.default_rng([self.seed, _COMMON]).spawn(2)
         if self.common * self.input_rate == 0:
             return np.array([np.inf])
+        gaps, picks = np.random.default_rng([self.seed, _COMMON]).spawn(2)
         expected = self.input_rate * duration
         count = int(expected + 10 * np.sqrt(expected) + 50)
         with np.errstate(over="ignore"):
@@ -84,21 +85,17 @@ def phase_snapshots(
 
     def run(cells: slice) -> None:
         count = cells.stop - cells.start
-        offsets = np.repeat(starts[cells, None], sizes.size, axis=1)
         group = _Group(
-            offsets, speeds[cells], streams[cells], np.empty(count), np.zeros(count, np.uint64)
+            offsets=np.tile(starts[cells], (sizes.size, 1)),
+            speeds=speeds[cells],
+            streams=streams[cells],
+            own=np.empty(count),
+            shared=np.zeros(count, np.uint64),
+            busy=np.empty(count, np.uint64),
+            drifts=np.empty(count),
+            draws=np.empty(count),
         )
-        _run(
-            model.prc,
-            sizes,
-            private,
-            common,
-            at,
-            group,
-            np.empty(count, np.uint64),
-            out,
-            cells.start,
-        )
+        _run(model.prc, sizes, private, common, at, group, out, cells.start)
 
     events = (population.input_rate * at[-1] + at.size) * (1 + sizes.size / 4)
     map_chunks(run, slices(population.cells, max(1, int(_EVENTS_A_CHUNK / events))))
@@ -106,9 +103,11 @@ def phase_snapshots(
 
 
 class _Group(NamedTuple):
-    """A phase is `offsets[cell, size]` plus speed times time, so only a kick changes anything.
+    """A phase is `offsets[size, cell]` plus speed times time, so only a kick changes anything.
 
     `own` is the time of each cell's next private kick, and `shared` the index of its next common.
+    `busy` lists the cells with a kick due before the next snapshot; `drifts` and `draws` are
+    scratch in the same order.
     """
 
     offsets: Floats
@@ -116,6 +115,9 @@ class _Group(NamedTuple):
     streams: Streams
     own: Floats
     shared: Indices
+    busy: Indices
+    drifts: Floats
+    draws: Floats
 
 
 @kernel
@@ -126,12 +128,11 @@ def _run(
     common: Floats,
     times: Floats,
     group: _Group,
-    busy: Indices,
     out: Floats,
     first: int,
 ) -> None:
     """Give one kick to each busy cell in turn: a cell's own kicks could not overlap in the CPU."""
-    offsets, speeds, streams, own, shared = group
+    offsets, speeds, streams, own, shared, busy, drifts, draws = group
     mean_gap = 1 / private_rate
     for cell in range(speeds.size):
         own[cell] = exponential(streams, cell) * mean_gap
@@ -143,18 +144,25 @@ def _run(
         while count > 0:
             for turn in range(count):
                 i = busy[turn]
-                drift = speeds[i] * min(own[i], common[shared[i]])
+                drifts[turn] = speeds[i] * min(own[i], common[shared[i]])
                 if own[i] < common[shared[i]]:
-                    own[i] += exponential(streams, i) * mean_gap
+                    draws[turn] = uniform(streams, i)
                 else:
+                    draws[turn] = 1.0
                     shared[i] += np.uint64(1)
-                for k in range(sizes.size):
-                    offsets[i, k] += sizes[k] * prc_at(prc, offsets[i, k] + drift)
+            log_in_place(draws, count)
+            for k in range(sizes.size):
+                size = sizes[k]
+                for turn in range(count):
+                    i = busy[turn]
+                    offsets[k, i] += size * prc_at(prc, offsets[k, i] + drifts[turn])
             waiting, count = count, 0
             for turn in range(waiting):
                 busy[count] = i = busy[turn]
+                # A common kick drew nothing, and zero times an infinite gap would be NaN.
+                own[i] -= draws[turn] * mean_gap if draws[turn] < 0 else 0.0
                 count += min(own[i], common[shared[i]]) <= now
         for k in range(sizes.size):
             for cell in range(speeds.size):
-                laps = (offsets[cell, k] + speeds[cell] * now) * (1 / TURN)
+                laps = (offsets[k, cell] + speeds[cell] * now) * (1 / TURN)
                 out[k, sample, first + cell] = TURN * min(laps - np.floor(laps), 1 - 1e-15)

@@ -19,7 +19,7 @@ from phasesync_core.simulation.phase_ensemble import Population, phase_snapshots
 
 MOST_KICKS = 400_000_000
 _FRAMES_A_CYCLE, _FEWEST_FRAMES, _MOST_FRAMES, _MOST_PHASES = 10, 120, 1000, 4_000_000
-_CIRCLE_CELLS, _CIRCLE_FRAMES, _CIRCLE_CYCLES = 60, 100, 7
+_CIRCLE_CELLS, _CIRCLE_FRAMES, _CIRCLE_CYCLES = 40, 70, 7
 # Odd, so that the middle node is the cell without a spread.
 _FREQUENCY_NODES = 7
 # Below this share of the natural rate, the net firing rate is lost in the solver's error.

@@ -79,7 +79,7 @@ DENSITY = View(
             "",
             "",
             [PhaseCircle("cells")],
-            caption="The first 60 cells. The arrow is their order parameter.",
+            caption="The first 40 cells. The arrow is their order parameter.",
             square=True,
             bare=True,
         ),
