@@ -159,7 +159,7 @@ def _from_grid(
         Stroke(np.cos(_TURN), np.sin(_TURN)),
         Stroke(np.array([0.88, 1.14]), np.zeros(2), "Spike (phase 0)"),
         Stroke(np.cos(last), np.sin(last), label, movie=movie),
-        Stroke(*_arrow(mean), "Order parameter"),
+        Stroke(*_arrow(mean), "Order parameter" if y.size > 1 else ""),
     ]
 
 

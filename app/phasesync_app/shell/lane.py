@@ -49,8 +49,8 @@ class Lane:
         self._shown_partial: Any = None
 
     def request(self, request: Request) -> None:
-        """A quick job that is under way is still shown, so a drag draws; a long one is dropped."""
-        if self._running and (self._running[0].heavy or self._status_shown):
+        """A job under way is still shown if it ends soon, so a drag draws; else it is dropped."""
+        if self._status_shown:
             self._let_go()
         self._next = request
         self._start_next()
@@ -132,6 +132,10 @@ class Lane:
         self._tick_later()
         job, request = self._running
         if 1000 * (time.monotonic() - self._began) < 0.8 * _STATUS_MS:
+            return
+        if self._next:
+            self._let_go()
+            self._start_next()
             return
         self._status_shown = True
         self._show_status({"text": _doing(job, request), "progress": job.progress})

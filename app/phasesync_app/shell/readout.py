@@ -11,6 +11,7 @@ from phasesync_app.wording import shown, with_true_minus
 from phasesync_core import Result
 from phasesync_core.experiments.kinds import File
 from phasesync_core.experiments.registry import experiment
+from phasesync_core.experiments.result import Scalar
 
 
 @cache
@@ -40,6 +41,13 @@ def state_of(choices: Choices) -> dict[str, Any]:
     }
 
 
+def _digits(value: Scalar, unit: str) -> int:
+    """Of a misfit, or of a number that is all but zero, only the size matters."""
+    if isinstance(value, float) and abs(value) < (1 if unit.startswith("%") else 1e-4):
+        return 2
+    return 3 if unit.startswith("%") else 4
+
+
 def readout_of(name: str, result: Result) -> dict[str, Any]:
     outputs = experiment(name).outputs
     return {
@@ -47,7 +55,7 @@ def readout_of(name: str, result: Result) -> dict[str, Any]:
         "noAnswer": result.no_answer,
         "notes": [with_true_minus(note) for note in result.notes],
         "numbers": [
-            [outputs[key].label, shown(value), result.units[key]]
+            [outputs[key].label, shown(value, _digits(value, result.units[key])), result.units[key]]
             for key in view_of(name).key_numbers
             if (value := result.scalars[key]) is not None
         ],
