@@ -107,8 +107,9 @@ def spread_counts(values: ArrayLike, edges: Floats) -> Floats:
     >>> spread_counts([0, 2, 4, 6], np.array([1.0, 2.0, 5.0])).tolist()
     [0.5, 1.5]
     """
-    ordered = np.sort(np.asarray(values, dtype=float), axis=None)
-    known = ordered[: np.searchsorted(ordered, np.nan)]
+    ordered = np.asarray(values, dtype=float).flatten()
+    ordered.sort()
+    known = ordered[: ordered.searchsorted(np.nan)]
     if known.size < 2:
         return np.histogram(known, edges)[0].astype(float)
     # The outermost values reach half a spacing further, but not out of the window.
@@ -116,7 +117,8 @@ def spread_counts(values: ArrayLike, edges: Floats) -> Floats:
     high = min(1.5 * known[-1] - 0.5 * known[-2], max(known[-1], edges[-1]))
     passed = np.arange(-0.5, known.size + 1)
     passed[0], passed[-1] = 0, known.size
-    return np.diff(np.interp(edges, np.concatenate([[low], known, [high]]), passed))
+    below = np.interp(edges, np.concatenate([[low], known, [high]]), passed)
+    return below[1:] - below[:-1]
 
 
 def _pooled(spikes: ArrayLike | Sequence[ArrayLike], trains: int | None) -> tuple[Floats, int]:

@@ -11,7 +11,7 @@ from phasesync_core.analysis.adjoint import Response
 from phasesync_core.analysis.cycle import Cycle
 from phasesync_core.analysis.peak import peak
 from phasesync_core.analysis.prc_shape import PrcShape, prc_shape
-from phasesync_core.analysis.psth import Psth, psth
+from phasesync_core.analysis.psth import spread_counts
 from phasesync_core.analysis.theta_cycle import THETA_T, stable_rest_angles, theta_cycle
 from phasesync_core.analysis.tuning import OutOfReach
 from phasesync_core.errors import InputError
@@ -118,7 +118,7 @@ def note_coexisting_rest(result: Result, cycle: Cycle) -> bool:
     if angles := stable_rest_angles(cycle.model):
         result.notes.append(
             f"At this bias the cell can also stay silent, at θ = {angles[0]:.2f} rad. "
-            "The PRCs are those of a cell that starts on its firing cycle."
+            "The PRCs are those of the firing cell."
         )
     return bool(angles)
 
@@ -135,24 +135,34 @@ def add_trace(result: Result, name: str, run: Run) -> None:
     result.table(name, time=(time, "ms"), v=(1 - np.cos(states[:, 0]), ""), z=(states[:, 1], ""))
 
 
+class Histogram(NamedTuple):
+    """Rates in Hz between edges in ms."""
+
+    edges: Floats
+    rates: Floats
+
+
 def ensemble_psth(
     cycle: Cycle, height: float, width: float, cells: int, bins: int, periods: float
-) -> Psth:
+) -> Histogram:
     """Evenly phased cells: their last spikes before a pulse at time 0, and their next.
 
     The histogram has `bins` bins in a period and ends about `periods` periods after the pulse.
     """
     phases, step = (np.arange(cells) + 0.5) / cells, cycle.period / bins
-    start, stop = -step * math.ceil(bins / 4), step * math.ceil(periods * bins)
-    following = next_spikes(cycle.model, cycle.states(phases), height, width, stop)
-    spikes = np.concatenate([-phases * cycle.period, following])
-    return psth(spikes, start, stop, width=step, trains=cells)
+    before = step * np.arange(-math.ceil(bins / 4), 1.0)
+    after = step * np.arange(math.ceil(periods * bins) + 1.0)
+    following = next_spikes(cycle.model, cycle.states(phases), height, width, after[-1])
+    # Whole counts would be as coarse as a faint pulse's whole effect.
+    counts = spread_counts(-phases * cycle.period, before), spread_counts(following, after)
+    return Histogram(np.append(before[:-1], after), 1000 * np.concatenate(counts) / (cells * step))
 
 
-def add_psth(result: Result, simulated: Psth, predicted: Floats | None) -> None:
+def add_psth(result: Result, simulated: Histogram, predicted: Floats | None) -> None:
     """Record a simulated PSTH and its prediction, which is drawn as steps."""
-    result.table("psth", time=(simulated.centres, "ms"), rate=(simulated.values, "Hz"))
+    centres = (simulated.edges[:-1] + simulated.edges[1:]) / 2
+    result.table("psth", time=(centres, "ms"), rate=(simulated.rates, "Hz"))
     if predicted is not None:
         time = np.repeat(simulated.edges, 2)[1:-1]
         result.table("predicted_psth", time=(time, "ms"), rate=(np.repeat(predicted, 2), "Hz"))
-        result.set(psth_gap=np.abs(predicted - simulated.values).max())
+        result.set(psth_gap=np.abs(predicted - simulated.rates).max())

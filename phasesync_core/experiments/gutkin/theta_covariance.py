@@ -1,11 +1,11 @@
 """How the time of the next spike depends on the time of an input that arrives at random."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.ndimage import gaussian_filter1d
 from scipy.special import entr, ndtr, ndtri
 
 from phasesync_core.analysis.cycle import Cycle
@@ -13,7 +13,11 @@ from phasesync_core.analysis.pulse_prc import Pulse, pulse_prc
 from phasesync_core.analysis.theta_cycle import theta_cycle
 from phasesync_core.errors import NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
-from phasesync_core.experiments.gutkin.shared import adaptation_setting, rate_setting
+from phasesync_core.experiments.gutkin.shared import (
+    DRAWING_TOLERANCE,
+    adaptation_setting,
+    rate_setting,
+)
 from phasesync_core.experiments.result import Listing, Result
 from phasesync_core.experiments.settings import Settings, random_seed, real
 from phasesync_core.numerics.arrays import Floats
@@ -21,8 +25,9 @@ from phasesync_core.numerics.arrays import Floats
 TRIALS = 40
 _SAMPLED = np.linspace(0, 1, 121)
 _NODES = (np.arange(4000) + 0.5) / 4000
-_CENTRES = np.linspace(0, 1, 41)
+_CENTRES = np.linspace(0, 1, 61)
 _BINS_IN_A_JITTER = 8
+_JITTER = np.exp(-0.5 * np.linspace(-6, 6, 12 * _BINS_IN_A_JITTER + 1) ** 2)
 
 
 def _centre(default: float, name: str) -> float:
@@ -124,7 +129,7 @@ def _by_centre(cycle: Cycle, pulse: Pulse, variance: float, jitter: float) -> Fl
 
 
 def _advance(cycle: Cycle, phases: Floats, pulse: Pulse) -> Floats:
-    advance = cycle.period * pulse_prc(cycle, phases, pulse).orders[0]
+    advance = cycle.period * pulse_prc(cycle, phases, pulse, tolerance=DRAWING_TOLERANCE).orders[0]
     if np.isnan(advance).any():
         raise NoAnswer("At some phases this pulse silences the cell, which leaves no spike time.")
     return advance
@@ -132,20 +137,17 @@ def _advance(cycle: Cycle, phases: Floats, pulse: Pulse) -> Floats:
 
 def _information(weights: Floats, advance: Floats, jitter: float) -> float:
     """In bits: the entropy of the spike time as read, less that of the reading error alone."""
-    place = (advance - advance.min()) * _BINS_IN_A_JITTER / jitter
-    margin = 6 * _BINS_IN_A_JITTER
-    # Each node is shared between two bins, which keeps its place.
-    below, share = np.divmod(place + margin, 1)
-    bins = np.concatenate([below, below + 1]).astype(int)
-    mass = np.concatenate([1 - share, share]) * np.tile(weights, 2)
-    read = gaussian_filter1d(
-        np.bincount(bins, mass, bins.max() + margin), _BINS_IN_A_JITTER, truncate=6
-    )
-    variance = _BINS_IN_A_JITTER**2 + np.average(share * (1 - share), weights=weights)
-    return max(
-        float(entr(read / read.sum()).sum() / np.log(2) - np.log2(2 * np.pi * np.e * variance) / 2),
-        0.0,
-    )
+    place = (advance - advance.min()) * (_BINS_IN_A_JITTER / jitter)
+    # Each node is shared between two bins, which keeps its place and widens the jitter a little.
+    below = place.astype(np.int64)
+    share = place - below
+    upper = weights * share
+    mass = np.bincount(below + 1, upper)
+    mass[:-1] += np.bincount(below, weights - upper)
+    read = np.convolve(mass, _JITTER)
+    variance = _BINS_IN_A_JITTER**2 + float(upper @ (1 - share))
+    nats = float(entr(read / read.sum()).sum()) - math.log(2 * math.pi * math.e * variance) / 2
+    return max(nats / math.log(2), 0.0)
 
 
 def _add_trials(

@@ -1,13 +1,12 @@
 """The theta-neuron under a constant bias: its circle, its voltage, and how it adapts."""
 
 import math
-from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
+from phasesync_core.analysis.orbit import close_orbit
 from phasesync_core.analysis.theta_cycle import stable_rest_angles, theta_cycle
-from phasesync_core.errors import NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.gutkin.shared import adaptation_setting, add_trace
 from phasesync_core.experiments.result import Result
@@ -19,7 +18,8 @@ from phasesync_core.simulation.cell import Run, simulate
 
 # The paper gives no voltages; these only scale the picture.
 V_REST, V_THRESHOLD, V_SHOWN = -65.0, -50.0, (-110.0, 20.0)
-_STEADY_RATES = (2.0, 6.0, 12.0, 20.0, 32.0, 50.0, 75.0, 110.0, 160.0)
+_SLOWEST = 2.0  # Hz, where the adapted f-I curve begins
+_STEPS = 30_000
 _LOOK_AHEAD = 5000.0  # ms, to tell a long pause from silence
 
 
@@ -133,14 +133,13 @@ def _add_circle(result: Result, run: Run, model: Model) -> None:
 
 
 def _add_rate_curves(result: Result, settings: ThetaNeuron) -> None:
-    biases = np.append(-0.3, np.linspace(0, math.sqrt(max(2, settings.bias)), 60) ** 2)
+    highest = 2.0 if settings.bias <= 2 else 3.0
+    biases = np.append(-0.3, np.linspace(0, math.sqrt(highest), 60) ** 2)
     result.table("unadapted", bias=(biases, ""), rate=(_unadapted_rate(biases), "Hz"))
     if settings.g_z > 0:
-        bias, rate = _steady_curve(settings.g_z)
-        # One point beyond the picture carries the curve to its edge.
-        shown = slice(int(np.searchsorted(bias, biases[-1])) + 1)
-        result.table("adapted", bias=(bias[shown], ""), rate=(rate[shown], "Hz"))
-    result.mark(highest_bias=biases[-1])
+        bias, rate = _steady_curve(settings.g_z, highest)
+        result.table("adapted", bias=(bias, ""), rate=(rate, "Hz"))
+    result.mark(highest_bias=highest)
 
 
 def _unadapted_rate(bias: Floats | float) -> Floats:
@@ -148,11 +147,17 @@ def _unadapted_rate(bias: Floats | float) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def _steady_curve(g_z: float) -> Floats:
-    points = []
-    for rate in _STEADY_RATES:
-        with suppress(NoAnswer):
-            points.append((theta_cycle(g_z, rate).model.values["b"], rate))
+def _steady_curve(g_z: float, highest: float) -> Floats:
+    """Biases up to `highest`, and the adapted rate at each."""
+    slowest = theta_cycle(g_z, _SLOWEST)
+    lowest, guess = slowest.model.values["b"], slowest.guess
+    points = [(lowest, _SLOWEST)]
+    # Going upwards, each search starts with too little z, and so cannot fall silent.
+    for bias in lowest + (highest - lowest) * np.linspace(0, 1, 17)[1:] ** 2:
+        model = slowest.model.with_parameters(b=bias)
+        if closed := close_orbit(model, guess, 20 * guess.period, _STEPS):
+            guess = closed
+            points.append((bias, 1000 / closed.period))
     return np.array(points).T
 
 

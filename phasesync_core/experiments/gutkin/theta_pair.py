@@ -160,16 +160,16 @@ def _add_diagram(result: Result, over: str, synapse: Synapse, settings: ThetaPai
 
 def _summary(result: Result) -> str:
     found = result.scalars
-    theory = f"H makes {found['stable_states']} stable"
+    theory = f"Stable in theory: {found['stable_states']}"
     if (final := found.get("final_lag")) is None:
-        return f"{theory}, but the simulated pair does not keep in step."
+        return f"{theory}. The simulated pair does not keep in step."
     if abs(float(final) - float(result["predicted.lag"][-1])) > 0.05:
         result.notes.append(
             "The simulation departs from H, which needs weak coupling and a lag that changes "
             "slowly beside adaptation. Try a weaker synapse and more cycles."
         )
     return (
-        f"{theory}; the simulated cells end {final:.3f} cycles apart, where H predicts "
+        f"{theory}. The simulated cells end {final:.3f} cycles apart, and theory predicts "
         f"{found['predicted_lag']:.3f}."
     )
 
@@ -182,7 +182,7 @@ EXPERIMENT = Experiment(
     outputs={
         "stable_states": Output("Stable"),
         "synchrony_stable": Output("Synchrony is stable"),
-        "locked_lag": Output("Lag at which H locks them", "cycles"),
+        "locked_lag": Output("Locked lag, predicted", "cycles"),
         "predicted_lag": Output("Final lag, predicted", "cycles"),
         "final_lag": Output("Final lag, simulated", "cycles"),
         "area": Output("Synaptic area", "ms"),

@@ -42,7 +42,7 @@ class ThetaPrc(Settings):
         (0, 0.999),
         step=0.005,
         unit="cycles",
-        label="Phase to follow",
+        label="Pulse phase",
         help="The phase of the pulse whose effect is followed from spike to spike.",
     )
     theta_t: float = threshold_setting()
@@ -95,16 +95,14 @@ def compute(settings: ThetaPrc) -> Result:
 
 def _summary(first: Curve, lasting: Curve) -> str:
     one, other = first.shape, lasting.shape
-    start = (
-        f"The next spike is advanced most at phase {one.peak_phase:.2f} ({one.peak:.4g} {PER_AREA})"
-    )
+    start = f"The next spike is advanced most at phase {one.peak_phase:.2f}"
     if np.abs(first.values - lasting.values).max() < 0.01 * one.peak:
         return f"{start}, and all of that advance lasts."
     lobe = f", and delayed {lobe_words(one)}" if has_lobe(one) else ""
-    late = f" and is negative {lobe_words(other)}" if has_lobe(other) else ""
+    late = f", and is negative {lobe_words(other)}" if has_lobe(other) else ""
     return (
-        f"{start}{lobe}; the lasting advance peaks at phase {other.peak_phase:.2f} "
-        f"({other.peak:.4g}){late}."
+        f"{start}{lobe}; the advance that lasts peaks at {other.peak_phase:.2f}, "
+        f"{100 * other.peak / one.peak:.0f}% as high{late}."
     )
 
 
@@ -131,7 +129,7 @@ def _add_psth(result: Result, cycle: Cycle, first: Curve, largest_advance: float
     scale = largest_advance / first.shape.peak
     area, advance = scale * cycle.period, scale * first.values
     height = min(area / BRIEF, 10.0)
-    simulated = ensemble_psth(cycle, height, area / height, cells=2000, bins=40, periods=1.1)
+    simulated = ensemble_psth(cycle, height, area / height, cells=1000, bins=40, periods=1.1)
     add_psth(result, simulated, psth_from_prc(first.phases, advance, cycle.period, simulated.edges))
     result.set(pulse_area=area)
     if not (condition := slope_condition(first.phases, advance)).holds:

@@ -7,13 +7,13 @@ import numpy as np
 from phasesync_core.analysis.cycle import Cycle
 from phasesync_core.analysis.peak import peak
 from phasesync_core.analysis.prc_psth import latency, prc_from_psth, psth_from_prc, slope_condition
-from phasesync_core.analysis.psth import Psth
 from phasesync_core.analysis.pulse_prc import Pulse, perturbed_run, pulse_prc
 from phasesync_core.analysis.theta_cycle import theta_first
 from phasesync_core.errors import NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.gutkin.shared import (
     DRAWING_TOLERANCE,
+    Histogram,
     adaptation_setting,
     add_psth,
     add_trace,
@@ -61,7 +61,7 @@ class ThetaPulse(Settings):
     rate: float = rate_setting()
     theta_t: float = threshold_setting(rare=True)
     cells: int = whole(
-        4000, (100, 20_000), step=100, label="Cells", help="Evenly phased cells.", rare=True
+        2000, (100, 20_000), step=100, label="Cells", help="Evenly phased cells.", rare=True
     )
     bins: int = whole(25, (5, 200), label="Bins in a period", help="Of the PSTH.", rare=True)
 
@@ -121,7 +121,7 @@ def _add_extremes(result: Result, phases: Floats, first: Floats, second: Floats)
 
 
 @lru_cache(maxsize=32)
-def _simulated(cycle: Cycle, pulse: Pulse, cells: int, bins: int, periods: float) -> Psth:
+def _simulated(cycle: Cycle, pulse: Pulse, cells: int, bins: int, periods: float) -> Histogram:
     return ensemble_psth(cycle, pulse.height, pulse.width, cells, bins, periods)
 
 
@@ -130,13 +130,13 @@ def _add_histogram(result: Result, cycle: Cycle, pulse: Pulse, settings: ThetaPu
     latest = np.nanmax(latency(phases, first, 1.0), initial=1.0)
     periods = min(latest + 0.05, _MOST_PERIODS)
     simulated = _simulated(cycle, pulse, settings.cells, settings.bins, periods)
-    result.set(psth_peak=simulated.values[simulated.centres > 0].max())
+    result.set(psth_peak=simulated.rates[simulated.edges[1:] > 0].max())
     if np.isnan(first).any():
         add_psth(result, simulated, None)
         result.absent["recovered"] = "Some cells never fire again, so the PSTH gives no PRC."
         return
     add_psth(result, simulated, psth_from_prc(phases, first, cycle.period, simulated.edges))
-    at, recovered = prc_from_psth(simulated.edges, simulated.values, cycle.period)
+    at, recovered = prc_from_psth(simulated.edges, simulated.rates, cycle.period)
     result.table("recovered", phase=(at, "cycles"), first=(recovered, "cycles"))
     condition = slope_condition(phases, first)
     result.set(lowest_slope=condition.slope, slope_condition=condition.holds)

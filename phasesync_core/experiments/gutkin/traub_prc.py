@@ -27,6 +27,8 @@ from phasesync_core.numerics.arrays import Floats
 FAMILY_RATES = (10.0, 20.0, 30.0, 40.0, 50.0)
 # The largest advance, in cycles, of a kick that stands for an infinitesimal one.
 _FAINT = 1e-3
+# A PRC by which a smaller kick, in mV, is worth a whole cycle gets a warning.
+_LEAST_KICK = 0.5
 
 
 class TraubPrc(Settings):
@@ -51,7 +53,7 @@ class TraubPrc(Settings):
     )
     adapting_family: bool = switch(
         False,
-        label="Family with these currents",
+        label="Currents in the family too",
         help="Give the family from 10 to 50 Hz these currents too, which takes longer.",
     )
 
@@ -92,6 +94,11 @@ def compute(settings: TraubPrc) -> Result:
     result.set(direct_gap=np.abs(direct - next_spike.kick(phases)).max())
     _add_cycle(result, cycle, lasting.phases)
     _add_family(result, settings)
+    if (whole_cycle := cycle.period / shape.peak) < _LEAST_KICK:
+        result.notes.append(
+            f"The cell is barely firing: the PRC holds only for kicks far below "
+            f"{whole_cycle:.1g} mV, which by its peak would be worth a whole cycle."
+        )
     return result
 
 
@@ -109,10 +116,13 @@ def _adjoint(rate: float, g_m: float, g_ahp: float) -> Curve:
 def _add_cycle(result: Result, cycle: Cycle, phases: Floats) -> None:
     voltage, *_, w, calcium = cycle.states(phases).T
     p = cycle.model.values
+    result.table("cycle", phase=(phases, "cycles"), voltage=(voltage, "mV"))
+    if not (p["g_m"] or p["g_ahp"]):
+        result.absent["slow"] = "Both slow currents are off, as in the paper. Raise either slider."
+        return
     result.table(
-        "cycle",
+        "slow",
         phase=(phases, "cycles"),
-        voltage=(voltage, "mV"),
         m_conductance=(p["g_m"] * w, "mS/cm²"),
         ahp_conductance=(p["g_ahp"] * calcium / (calcium + 1), "mS/cm²"),
     )

@@ -43,7 +43,7 @@ class StepMechanisms(Settings):
         5,
         (1, 20),
         step=0.25,
-        label="A: rates multiplied by",
+        label="A: rate factor",
         help="The high-rate case makes the same step at this multiple of both rates.",
     )
     v_inf_shift: float = real(
@@ -154,8 +154,12 @@ def compute(settings: StepMechanisms) -> Result:
     ranked = sorted(
         (run.modulation, _LABELS[name]) for name, run in runs.items() if run.modulation >= 0
     )
-    listed = ", ".join(f"{label[0].lower()}{label[1:]} {depth:.2f}" for depth, label in ranked)
-    result.summary = f"Depth of the rate's modulation, from weakest to strongest: {listed}."
+    (_, most), (_, least) = ranked[-1], ranked[0]
+    result.summary = (
+        f"The ensemble's rate swings least for “{least}”, and most for “{most}”."
+        if ranked[-1][0] > 0
+        else "In no case does the ensemble's rate swing: the step changes nothing."
+    )
     return result
 
 

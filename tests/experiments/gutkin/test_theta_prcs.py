@@ -125,8 +125,8 @@ def test_the_silent_state_ends_at_a_fold(g_z, last_bias):
 
 def test_the_linear_psth_improves_as_the_pulse_weakens():
     weak, strong = (scalars(largest_advance=size)["psth_gap"] for size in (0.005, 0.05))
-    # One cell more or less in a bin is 0.2 Hz.
-    assert weak < 0.25 < 4 * weak < strong
+    # What a linear theory leaves out is of second order in the pulse.
+    assert strong / weak == approx(10**2, rel=0.3)
 
 
 def test_the_families_are_the_papers():

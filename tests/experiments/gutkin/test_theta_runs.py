@@ -31,6 +31,13 @@ def test_the_adapting_run_agrees_with_scipy_and_ends_on_the_adapted_curve():
     )
 
 
+@pytest.mark.parametrize(("g_z", "bias"), [(0.5, 1.9), (2, 2.8)])
+def test_the_adapted_curve_reaches_the_chosen_bias(g_z, bias):
+    result = run("theta-neuron", g_z=g_z, bias=bias, duration=1000)
+    on_curve = np.interp(bias, result["adapted.bias"], result["adapted.rate"], right=np.nan)
+    assert on_curve == approx(result.scalars["last_rate"], rel=0.01)
+
+
 @pytest.mark.parametrize(("g_z", "bias", "edge"), [(4, 0.768691, 0.365), (5, 0.874073, 0.237)])
 def test_a_start_with_too_much_adaptation_is_said_to_be_silent(g_z, bias, edge):
     below, above = (
@@ -78,6 +85,11 @@ def test_the_psth_and_the_prc_from_it():
     assert result.scalars["psth_gap"] / 40 < 0.02
     assert result.scalars["recovery_gap"] < 1e-3
     assert result.scalars["slope_condition"]
+
+
+def test_a_faint_pulse_is_recovered_without_steps_of_one_count():
+    found = run("theta-pulse", height=0.1).scalars
+    assert found["recovery_gap"] < 0.05 * found["first_max"]
 
 
 def test_past_the_slope_condition_the_psth_is_right_but_gives_a_wrong_prc():

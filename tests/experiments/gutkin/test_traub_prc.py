@@ -25,6 +25,7 @@ def test_the_cell_without_adaptation(rate, bias, peak, phase):
     assert found["peak_phase"] == approx(phase, abs=0.01)
     assert found["trough"] == approx(-0.002, abs=5e-4)
     assert found["direct_gap"] < 0.002 * peak
+    assert not result.notes
     assert "negative" not in result.summary
 
 
@@ -68,6 +69,10 @@ def test_random_settings_agree_with_kicks_in_scipy():
 def test_a_rate_below_the_slowest_is_refused():
     with pytest.raises(InputError, match=r"rate = 8 Hz .* g_m = 1.5"):
         run("traub-prc", g_m=1.5, rate=8)
+
+
+def test_the_huge_prc_just_above_the_slowest_rate_comes_with_a_warning():
+    assert "barely firing" in run("traub-prc", g_m=1, rate=10).notes[0]
 
 
 def test_the_adapting_family_leaves_out_what_is_out_of_reach():

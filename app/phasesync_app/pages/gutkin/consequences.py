@@ -93,7 +93,10 @@ NOISE = View(
             "The bias",
             TIME,
             "Net bias b",
-            [Line("drive", "time", "bias", Role.DATA, thin=True), VLine("middle", Role.PRESENT)],
+            [
+                Line("drive", "time", "bias", Role.DATA, thin=True),
+                VLine("middle", Role.PRESENT, "Probed"),
+            ],
             click=_PICK,
             wide=True,
         ),
@@ -172,7 +175,7 @@ COVARIANCE = View(
             "Covariance of input and spike",
             "Covariance (ms²)",
             Line("by_centre", "centre", "covariance", Role.THEORY),
-            "It passes through zero at the PRC's peak, so a ratio of two can be anything.",
+            "It is zero wherever the PRC is level, so late ÷ early can be anything.",
         ),
         _by_centre(
             "Mean advance",
@@ -229,6 +232,7 @@ TRAUB = View(
                 Line("prc", "phase", "adjoint", Role.THIRD, "Adjoint"),
                 Points("direct", "phase", "first", Role.SIMULATION, "Direct kicks"),
             ],
+            caption="The adjoint is the advance that lasts. Without slow currents, all of it does.",
             xlim=(0, 1),
         ),
         Plot(
@@ -237,9 +241,9 @@ TRAUB = View(
             "Adjoint ÷ peak",
             [
                 Family("family", "phase", "scaled", "rate", "{:g} Hz"),
-                Line("prc", "phase", "scaled", Role.PRESENT, "Now", dash="dashed"),
+                Line("prc", "phase", "scaled", Role.PRESENT, "This cell", dash="dashed"),
             ],
-            caption="The family has no adaptation unless its switch is on.",
+            caption="The family has the slow currents only if its box is ticked.",
             xlim=(0, 1),
         ),
         Plot(
@@ -250,7 +254,7 @@ TRAUB = View(
                 HLine(0.5, label="Theta-neuron"),
                 Line("shape_by_rate", "rate", "peak_phase", Role.THEORY),
                 Points("shape_by_rate", "rate", "peak_phase", Role.THEORY, "Family"),
-                Marker("rate", "peak_phase", label="Now"),
+                Marker("rate", "peak_phase", label="This cell"),
             ],
             caption="Click to set the rate.",
             ylim=(0.45, 1),
@@ -269,8 +273,8 @@ TRAUB = View(
             PHASE,
             "Conductance (mS/cm²)",
             [
-                Line("cycle", "phase", "m_conductance", Role.FIRST, "M"),
-                Line("cycle", "phase", "ahp_conductance", Role.SECOND, "AHP"),
+                Line("slow", "phase", "m_conductance", Role.FIRST, "M"),
+                Line("slow", "phase", "ahp_conductance", Role.SECOND, "AHP"),
             ],
             xlim=(0, 1),
             ylim=(0, None),

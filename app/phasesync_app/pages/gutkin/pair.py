@@ -25,7 +25,7 @@ def _diagram(over: str, title: str, axis: str) -> Plot:
             Points(f"stable_by_{over}", over, "lag", Role.STABLE, "Stable"),
             Marker(over, "final_lag", Role.SIMULATION, "Simulated"),
         ],
-        caption="0 is synchrony and 0.5 anti-phase. Click to move there.",
+        caption="The lags at which the pair can lock. Click to move there.",
         ylim=(-0.03, 0.53),
         click=Click(x=over),
     )
@@ -43,8 +43,9 @@ PAIR = View(
             "Cycles apart",
             [
                 Points("simulated", "time", "lag", Role.SIMULATION, "Simulated", size=5),
-                Line("predicted", "time", "lag", Role.THEORY, "From H"),
+                Line("predicted", "time", "lag", Role.THEORY, "Theory"),
             ],
+            caption="0 is synchrony and 0.5 anti-phase.",
             ylim=(-0.03, 0.53),
         ),
         Plot(
@@ -56,7 +57,7 @@ PAIR = View(
                 Line("h", "lag", "drift", Role.THEORY),
                 Points("unstable", "lag", "drift", Role.UNSTABLE, "Unstable", size=9),
                 Points("stable", "lag", "drift", Role.STABLE, "Stable", size=9),
-                VLine("initial_lag", Role.PRESENT),
+                VLine("initial_lag", Role.PRESENT, "Start"),
             ],
             caption="Stable where it falls through zero. Click to start there.",
             click=Click(x="initial_lag"),
@@ -64,7 +65,7 @@ PAIR = View(
         _diagram("g_z", "Locking against adaptation", "Adaptation (g_z)"),
         _diagram("rate", "Locking against rate", "Rate (Hz)"),
         Plot(
-            "The interaction function",
+            "The interaction function H",
             "Lag ψ (cycles)",
             "H (% of the rate)",
             [Line("h", "lag", "h", Role.THEORY)],
@@ -88,7 +89,7 @@ PAIR = View(
         Preset("Weak adaptation, fast", {"g_z": 1, "rate": 40, "cycles": 3000}),
         Preset("Bistable", {"rate": 10}, "Start nearer to synchrony, and the pair ends there."),
     ],
-    key_numbers=["final_lag", "predicted_lag", "locked_lag", "area"],
+    key_numbers=["final_lag", "predicted_lag", "locked_lag"],
     equations=[
         ("Interaction", r"H(\psi) = \frac1T\int_0^T Z_\infty(t)\,I_{syn}(t + \psi T)\,dt"),
         ("The lag", r"T\dot\psi = H(-\psi) - H(\psi)"),

@@ -51,7 +51,7 @@ FAMILY = View(
     lead="More adaptation, or a lower rate, pushes the PRC's peak towards the end of the cycle. "
     "The bias is solved afresh for every curve.",
     plots=[
-        _family("Next-spike PRCs", "first", ADVANCE, ""),
+        _family("Next-spike PRCs", "first", ADVANCE, "The advance of the next spike alone."),
         _family("Scaled to their peaks", "scaled", "Advance ÷ peak", "The shapes alone."),
         _skew("g_z", "Adaptation (g_z)"),
         _skew("rate", "Rate (Hz)"),

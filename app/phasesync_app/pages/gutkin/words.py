@@ -3,7 +3,7 @@
 PHASE = "Phase (cycles)"
 TIME = "Time (ms)"
 ADVANCE = "Advance (ms per unit area)"
-SPIKES = "1 − cos θ"
+SPIKES = "Activity, 1 − cos θ"
 
 ANGLE = ("The angle", r"\tau_s\dot\theta = 1 - \cos\theta + (1 + \cos\theta)\,(b + I(t) - g_z z)")
 ADAPTATION = (

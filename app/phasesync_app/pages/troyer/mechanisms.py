@@ -1,7 +1,7 @@
 """Fig 2: the mechanisms side by side."""
 
 from phasesync_app.pages.kit import Line, Plot, Points, Preset, Role, Rows, View
-from phasesync_app.pages.troyer.plots import VOLTAGE, speeds
+from phasesync_app.pages.troyer.plots import RATIO, VOLTAGE, speeds
 
 _CASES = {
     "lif": (Role.BEFORE, "Plain LIF"),
@@ -22,7 +22,7 @@ MECHANISMS = View(
         Plot(
             "One cycle after the step",
             "Time from the step (cycles)",
-            "Rate over each cell's",
+            "Ensemble ÷ one cell's rate",
             [
                 Points("simulated", "time", "rate", Role.SIMULATION, "Simulated", size=5),
                 *(Line(f"{name}_rate", "time", "rate", *look) for name, look in _CASES.items()),
@@ -40,7 +40,7 @@ MECHANISMS = View(
         Plot(
             "Ratio of speeds, α",
             VOLTAGE,
-            "α: dV/dt after over before",
+            RATIO,
             [
                 *(
                     Line(f"{name}_alpha", "voltage", "alpha", *look)

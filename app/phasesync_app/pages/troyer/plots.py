@@ -16,6 +16,7 @@ TIME = "Time from the step (ms)"
 VOLTAGE = "Voltage (mV)"
 DENSITY = "Density (1/mV)"
 SPEED = "dV/dt (mV/ms)"
+RATIO = "α = speed after ÷ before"
 
 RATE = Plot(
     "Ensemble rate",
@@ -37,7 +38,7 @@ RASTER = Plot(
     TIME,
     "Cell",
     [VLine(0), Raster("raster", "time", "cell", Role.SIMULATION)],
-    caption="Upright bands are bunches of cells that fire together.",
+    caption="A row for each cell. If cells fire together, upright bands appear.",
     xlim=("start", "stop"),
     wide=True,
 )
@@ -64,7 +65,7 @@ DENSITIES = Plot(
         Bars("density_simulated", "voltage", "density", Role.SIMULATION, "At the step"),
         *_STEADY_DENSITIES,
     ],
-    caption="The old density's surplus fires together.",
+    caption="Cells in excess of the new density will fire as a bunch.",
     ylim=(0, "density_top"),
 )
 
@@ -89,9 +90,9 @@ DENSITY_IMAGE = Plot(
 ALPHA = Plot(
     "Ratio of speeds, α",
     VOLTAGE,
-    "α: dV/dt after over before",
+    RATIO,
     [
-        Line("alpha_old_potassium", "voltage", "alpha", Role.THIRD, "Old potassium"),
+        Line("alpha_old_potassium", "voltage", "alpha", Role.SECOND, "Old potassium"),
         Line("alpha", "voltage", "alpha", Role.THEORY, "Steady cycles"),
     ],
     caption="The flatter α is, the less the step synchronises.",
@@ -104,7 +105,7 @@ def speeds(title: str = "Speed of the voltage", prefix: str = "", caption: str =
     curves = [
         ("at_low_rates", Role.GUIDE, "Low rates"),
         ("without_sodium", Role.GUIDE, "No sodium"),
-        ("old_potassium", Role.THIRD, "Old potassium"),
+        ("old_potassium", Role.SECOND, "Old potassium"),
         ("before", Role.BEFORE, "Before"),
         ("after", Role.AFTER, "After"),
     ]

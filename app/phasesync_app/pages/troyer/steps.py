@@ -80,7 +80,7 @@ _PLANE = Plot(
         Marker("g_e_before", "g_i_before", Role.BEFORE, "Before"),
         Marker("g_e_after", "g_i_after", Role.PRESENT, "After, τ = {tau_after:.4g} ms"),
     ],
-    caption="Click to step there. Along the straight line V∞ is fixed, and only the rate changes.",
+    caption="Click to step there. The straight line keeps V∞ fixed.",
     click=Click("g_e", "g_i", also={"step_as": "conductances"}),
     xlim=(0, "g_e_top"),
     ylim=(0, "g_i_top"),
