@@ -27,9 +27,8 @@ _QEMU = "qemu-x86_64-static"
 _COMPILING = "Compiling the numerical kernels"
 
 
-def _output(*command: object, **options: object) -> str:
-    words = [str(word) for word in command]
-    return subprocess.check_output(words, text=True, **options).strip()  # type: ignore[call-overload]
+def _output(*command: object, cwd: Path | str | None = None) -> str:
+    return subprocess.check_output([str(word) for word in command], text=True, cwd=cwd).strip()
 
 
 def _confirm(holds: object, claim: str, evidence: object = "") -> None:
@@ -107,7 +106,7 @@ class Container:
             yield server
         finally:
             family = psutil.Process(buildah.pid).children(recursive=True)
-            next(one for one in family if "serve" in one.cmdline()[1:3]).terminate()
+            next(one for one in family if one.cmdline()[0].startswith("/opt/")).terminate()
             status = buildah.wait(10)
         time.sleep(1)
         left = [one for one in family if one.is_running() and one.status() != psutil.STATUS_ZOMBIE]
@@ -118,8 +117,8 @@ class Container:
 def check_on_this_processor(container: Container) -> None:
     _confirm(container.config["User"].split(":")[0] not in ("", "0", "root"), "it is unprivileged")
     with container.serving() as server, driving.chromium() as browser:
-        health = container.command(*container.config["Healthcheck"]["Test"][1:])
-        health.insert(health.index("run") + 1, f"--env=PHASESYNC_PORT={server.port}")
+        test = container.config["Healthcheck"]["Test"][1:]
+        health = container.command(*test, PHASESYNC_PORT=server.port)
         _confirm(subprocess.call(health) == 0, "the health check passes")
         tab = driving.Tab(browser, server).open()
         for name in experiment_names():
