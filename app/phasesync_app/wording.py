@@ -18,4 +18,4 @@ def shown(value: Scalar, digits: int = 4) -> str:
 
 def with_true_minus(sentence: str) -> str:
     """The sentence with a minus sign, not a hyphen, before each negative number."""
-    return re.sub(r"(?<=[\s(])-(?=\d)", "−", sentence)
+    return re.sub(r"(?<![^\s(])-(?=\d)", "−", sentence)

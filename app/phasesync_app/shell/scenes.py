@@ -17,7 +17,7 @@ from phasesync_app.plots.drawing import is_circle
 from phasesync_app.plots.plot import Plot
 from phasesync_app.resources import ASSETS, web_url
 from phasesync_app.shell.address import HOME, REPORT
-from phasesync_app.wording import shown
+from phasesync_app.wording import shown, with_true_minus
 from phasesync_core.experiments.claim import Finding
 from phasesync_core.experiments.kinds import File
 from phasesync_core.experiments.papers import PAPERS
@@ -25,19 +25,21 @@ from phasesync_core.experiments.registry import experiment
 from phasesync_core.experiments.saved import LARGEST_FILE
 
 _SET_APART = re.compile(
-    r"\$(?P<tex>[^$]+)\$|`(?P<code>[^`]+)`|(?<=\b[^\W\d_])_(?P<sub>[^\W_]{1,5})\b"
+    r"\$(?P<tex>[^$]+)\$(?P<stop>[.,;:?)]*)|`(?P<code>[^`]+)`"
+    r"|(?<=\b[^\W\d_])_(?P<sub>[^\W_]{1,5})\b"
 )
-_TAGS = {"tex": '<span class="tex">{}</span>', "code": "<code>{}</code>", "sub": "<sub>{}</sub>"}
+
+
+def _tagged(match: re.Match[str]) -> str:
+    if match["tex"]:
+        # A full stop must not go alone to the next line.
+        return f'<span class="whole"><span class="tex">{match["tex"]}</span>{match["stop"]}</span>'
+    return f"<code>{match['code']}</code>" if match["code"] else f"<sub>{match['sub']}</sub>"
 
 
 def _prose(text: str) -> Markup:
     """Our own text, with $mathematics$ marked for KaTeX, `code` set apart and g_z subscripted."""
-
-    def tagged(match: re.Match[str]) -> str:
-        kind = str(match.lastgroup)
-        return _TAGS[kind].format(match[kind])
-
-    return Markup(_SET_APART.sub(tagged, str(escape(text))))
+    return Markup(_SET_APART.sub(_tagged, str(escape(with_true_minus(text)))))
 
 
 _templates = Environment(

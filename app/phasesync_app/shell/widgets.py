@@ -61,7 +61,16 @@ class Control:
         }
         if setting.lines == 1:
             return [_widget(pn.widgets.TextInput, title, "words", **about)]
-        return [_widget(pn.widgets.TextAreaInput, title, "lines", rows=setting.lines, **about)]
+        return [
+            _widget(
+                pn.widgets.TextAreaInput,
+                title,
+                "lines",
+                rows=setting.lines,
+                resizable=False,
+                **about,
+            )
+        ]
 
     def _changed(self, event: Any) -> None:
         if self._showing:

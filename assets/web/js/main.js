@@ -37,6 +37,8 @@ function receiveScene(next) {
   }
   [scene, cards, unshown] = [next, new Cards(), null];
   delete document.body.dataset.drawn;
+  // On a phone the rows of links scroll sideways.
+  for (const link of findAll("nav [aria-current]")) link.parentNode.scrollLeft = link.offsetLeft - innerWidth / 3;
   readout.clearReadout();
   readout.showProblem(next);
   showLesson();
