@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 5006
 
-.PHONY: serve test lint wheel-check benchmarks image pictures
+.PHONY: serve test lint wheel-check benchmarks image xppaut-check pictures
 
 serve: $(VENV)/has-phasesync
 	$(BIN)/phasesync serve --port $(PORT)
@@ -24,6 +24,12 @@ benchmarks: $(VENV)/has-test
 	$(BIN)/python -m benchmarks.moves
 	$(BIN)/python -m benchmarks.latency
 	$(BIN)/python -m benchmarks.load
+
+image: $(VENV)/has-test
+	$(BIN)/python -m deploy.check_image
+
+xppaut-check: $(VENV)/has-test
+	$(BIN)/python -m checks.xppaut_examples
 
 pictures: $(VENV)/has-test
 	$(BIN)/python -m tools.pictures

@@ -55,6 +55,10 @@ class Lane:
         self._next = request
         self._start_next()
 
+    def wake(self) -> None:
+        """Take up what was put aside because the browser took too long to connect."""
+        self._start_next()
+
     def cancel(self) -> None:
         self.close()
         self._clear_status()
@@ -126,11 +130,16 @@ class Lane:
         self._ticking = False
         if not self._running:
             return
+        job, request = self._running
+        if job.future.done():
+            # Panel can drop a callback that a worker books while it holds the document's events.
+            self._finish(job)
+            return
         if not self._is_watched():
-            self.close()
+            self._next = self._next or request
+            self._let_go()
             return
         self._tick_later()
-        job, request = self._running
         if 1000 * (time.monotonic() - self._began) < 0.8 * _STATUS_MS:
             return
         if self._next:

@@ -122,6 +122,8 @@ class Visit:
     def _on_hello(self, _: Mapping[str, Any]) -> None:
         self._has_connected = True
         self.stage.browser_connected()
+        for lane in self._lanes.values():
+            lane.wake()
 
     def _on_open(self, message: Mapping[str, Any]) -> None:
         destination = destination_of(dict(parse_qsl(message["query"], keep_blank_values=True)))
