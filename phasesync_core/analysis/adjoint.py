@@ -13,6 +13,7 @@ from phasesync_core.analysis.backward import (
 )
 from phasesync_core.analysis.cycle import Cycle
 from phasesync_core.analysis.floquet import stretches
+from phasesync_core.analysis.orbit import INSTANT
 from phasesync_core.analysis.rest import jacobian
 from phasesync_core.numerics.arrays import Floats
 from phasesync_core.numerics.stepper import FIRED, HEADER, TIME
@@ -64,7 +65,7 @@ class Response:
     @property
     def error(self) -> float:
         """How far Z·f strays from 1, relative to the size of its terms, on average over time."""
-        cycle, record = self.cycle, self.cycle.path.record
+        cycle, record = self.cycle, self.cycle.path.record[self.cycle.resolved]
         slopes = cycle.model.derivative(record[:, HEADER : HEADER + len(cycle.scales)])
         terms = self.gradient(record[:, TIME] / cycle.period + 1e-15) * slopes
         errors = np.abs(terms.sum(axis=1) - 1) / np.maximum(np.abs(terms).sum(axis=1), 1.0)
@@ -100,7 +101,7 @@ def _carry_back(cycle: Cycle, lasting: Floats | None) -> tuple[Response, Floats]
     pieces = []
     gradient = np.zeros(len(cycle.scales)) if lasting is None else lasting
     for stretch, jump in stretches(cycle):
-        if lasting is None and np.abs(cycle.spikes - stretch.end).min() <= 1e-13 * cycle.period:
+        if lasting is None and np.abs(cycle.spikes - stretch.end).min() <= INSTANT * cycle.period:
             gradient = _spike_gradient(cycle, stretch)
         elif jump is not None:
             gradient = gradient @ jump

@@ -68,18 +68,19 @@ def _adjoint_rhs(left: float, z: Floats, p: Floats, _current: float, dz: Floats)
 
 def gradient_scales(orbit: Orbit) -> Floats:
     """For each variable, the gradient of phase that would alone account for its motion."""
-    states = orbit.path.record[:, HEADER : HEADER + len(orbit.scales)]
+    states = orbit.path.record[orbit.resolved, HEADER : HEADER + len(orbit.scales)]
     fastest = np.abs(orbit.model.derivative(states)).max(axis=0)
     return 1 / np.maximum(fastest, orbit.scales / orbit.period)
 
 
 def switches(orbit: Orbit) -> Floats:
     """The times at which the slope jumps while the state stays put."""
-    states = orbit.path.record[:, HEADER : HEADER + len(orbit.scales)]
+    record = orbit.path.record[orbit.resolved]
+    states = record[:, HEADER : HEADER + len(orbit.scales)]
     moved = np.abs(np.diff(states, axis=0) / orbit.scales).max(axis=1)
     slopes = orbit.model.derivative(states) * gradient_scales(orbit)
     turned = np.abs(np.diff(slopes, axis=0)).max(axis=1)
-    return orbit.path.record[:-1, TIME][(moved < 1e-6) & (turned > 3000 * moved + 1e-4)]
+    return record[:-1, TIME][(moved < 1e-6) & (turned > 3000 * moved + 1e-4)]
 
 
 def by_adjoint_equation(
@@ -163,13 +164,16 @@ def crossing_gradient(orbit: Orbit, state: Floats, resets: list[int]) -> tuple[i
         return resets[met], normals[met] / speeds[met]
 
 
-def saltation(orbit: Orbit, state: Floats, bits: int) -> Floats:
-    """The matrix that takes a small displacement from just before these resets to just after."""
+def saltation(orbit: Orbit, approach: Floats, state: Floats, bits: int) -> Floats:
+    """The matrix that takes a small displacement from just before these resets to just after.
+
+    They fire at `state`. It differs from `approach`, an instant earlier, only after a runaway.
+    """
     model: Model = orbit.model
     assert model.resets is not None
     fired = [k for k in range(bits.bit_length()) if bits >> k & 1]
-    met, advance = crossing_gradient(orbit, state, fired)
-    before, linear = model.derivative(state), np.eye(len(state))
+    met, advance = crossing_gradient(orbit, approach, fired)
+    before, linear = model.derivative(approach), np.eye(len(state))
     for k in sorted(fired, key=lambda k: k != met):
         linear = jacobian(model, state, orbit.scales, model.resets.jump, u=k) @ linear
         state = model.evaluate(model.resets.jump, len(state), state, k)

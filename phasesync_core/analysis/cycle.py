@@ -109,4 +109,15 @@ def _linearised(model: Model, closed: Guess) -> Cycle | None:
             continue
         if abs(found.multipliers[0] - 1) < allowed * max(1.0, np.abs(found.multipliers).max()):
             return Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, found)
+    if _stalls(orbit):
+        raise NoAnswer(
+            "The model comes to rest on its threshold, as nearly as can be told. It is at the very "
+            "onset of firing, where the period grows without bound."
+        )
     raise Unconverged(closed.period)
+
+
+def _stalls(orbit: Orbit) -> bool:
+    """Whether the orbit creeps to its reset so slowly that rounding decides when it fires."""
+    speeds = np.abs(orbit.model.derivative(orbit.path.last)) * orbit.period / orbit.scales
+    return orbit.model.resets is not None and bool(speeds.max() < 1e-8)

@@ -37,10 +37,13 @@ def stretches(orbit: Orbit) -> Iterator[tuple[Trajectory, Floats | None]]:
     """The orbit between its spikes and resets, last first, each with the jump that ends it."""
     record = orbit.path.record
     after_spikes = np.searchsorted(record[:, TIME], orbit.spikes[:-1])
+    after_spikes = after_spikes[orbit.resolved[after_spikes]]
     cuts = sorted({0, len(record), *after_spikes, *(orbit.path.resets + 1)})
     for first, last in zip(cuts[-2::-1], cuts[:0:-1], strict=True):
-        stretch, bits = Trajectory(record[first:last]), int(record[last - 1, FIRED])
-        yield stretch, saltation(orbit, stretch.last, bits) if bits else None
+        whole, bits = Trajectory(record[first:last]), int(record[last - 1, FIRED])
+        stretch = Trajectory(whole.record[orbit.resolved[first:last]])
+        stretch.record[-1, FIRED] = bits
+        yield stretch, saltation(orbit, stretch.last, whole.last, bits) if bits else None
 
 
 def floquet(orbit: Orbit, carrier: Carrier) -> Floquet:

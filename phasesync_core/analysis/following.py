@@ -136,7 +136,8 @@ class _RestCurve:
             if not np.isfinite(linear).all():
                 return []
             point, tangent = first, direction * np.linalg.svd(linear)[2][-1]
-            points, length = [], _LONGEST_STEP / 4
+            points: list[Floats] = []
+            length = _LONGEST_STEP / 4
             while len(points) < _MOST_STEPS and length > _SHORTEST_STEP:
                 found = self._correct(point + length * tangent, tangent)
                 if found is None or found[1] @ tangent < 0.995:

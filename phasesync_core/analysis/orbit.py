@@ -19,6 +19,8 @@ from phasesync_core.simulation.cell import TOLERANCE, system_of
 _NUDGE = 1e-5
 _ITERATIONS = 30
 _REACH = 0.3
+# A share of the period, and one of a variable's size: so far in so short a time is a runaway.
+INSTANT, _FAR = 1e-8, 0.01
 
 
 class Guess(NamedTuple):
@@ -52,6 +54,25 @@ class Orbit:
     @cached_property
     def system(self) -> System:
         return system_of(self.model, _floors(self.scales))
+
+    @cached_property
+    def resolved(self) -> Bools:
+        """The path's steps, less those of a runaway to a reset.
+
+        An exponential cell covers its last millivolts faster than the clock's digits can tell,
+        so nothing can be integrated backward there. That instant counts as part of the reset.
+        """
+        path, record = self.path, self.path.record
+        resolved, first = np.ones(len(record), dtype=bool), 0
+        for last in path.resets:
+            stretch = Trajectory(record[first : last + 1])
+            earlier = stretch.record[1:, TIME] < stretch.end - INSTANT * self.period
+            near = first + 1 + int(earlier.sum())
+            if near <= last:
+                left = stretch.last - record[near, HEADER : HEADER + path.size]
+                resolved[near : last + 1] = not np.abs(left / self.scales).max() > _FAR
+            first = last + 1
+        return resolved
 
     def times(self, phases: ArrayLike) -> Floats:
         """The time since phase 0. Phases outside [0, 1] are taken modulo 1."""
@@ -147,7 +168,7 @@ class _QuasiNewton:
     """Steps toward a zero of the miss, within a reach that grows while they succeed."""
 
     def __init__(self, size: int, inverse: Floats | None) -> None:
-        self.inverse = -np.eye(size) if inverse is None else inverse
+        self.inverse: Floats = -np.eye(size) if inverse is None else inverse
         self.blind = inverse is None
         self.step = self.miss = np.zeros(size)
         self.reach, self.expected, self.measurements = _REACH, math.inf, 0

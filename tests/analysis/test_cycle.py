@@ -248,3 +248,26 @@ def test_peak_between_samples():
     assert peak([0, 1, 2], [0, 1, np.nan]) == (1, 1)
     with pytest.raises(NoAnswer):
         peak([0, 1], [np.nan, np.nan])
+
+
+@pytest.mark.parametrize("cutoff", [10, 40])
+def test_an_exponential_cell_that_outruns_the_clock(cutoff):
+    cycle = find_cycle(typed(f"v'=exp(v)-v-0.5\nglobal 1 v-{cutoff} {{v=-2}}"))
+    v = cycle.states(PHASES)[:, 0]
+    for response in (adjoint(cycle), next_spike_prc(cycle)):
+        assert response.kick(PHASES) == pytest.approx(1 / (np.exp(v) - v - 0.5), abs=1e-5)
+
+
+def test_the_cutoff_of_a_bursting_exponential_cell_does_not_matter():
+    model = typed(
+        "par cut=20\ninit v=-70\nv'=(60*exp((v+50.4)/2)-30*(v+70.6)-w+800)/281\n"
+        "w'=(4*(v+70.6)-w)/40\nglobal 1 v-cut {v=-47.7; w=w+80}"
+    )
+    high, low = find_cycle(model), find_cycle(model.with_parameters(cut=-22))
+    assert len(high.spikes) == 3
+    assert adjoint(high).kick(PHASES) == pytest.approx(adjoint(low).kick(PHASES), abs=0.01)
+
+
+def test_a_leaky_cell_at_its_rheobase_is_given_no_period():
+    with pytest.raises(NoAnswer, match="rest"):
+        find_cycle(typed("v'=1-v\nglobal 1 v-1 {v=0}"))
