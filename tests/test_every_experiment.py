@@ -25,7 +25,7 @@ every_experiment = pytest.mark.parametrize("name", experiment_names())
 # The sizes at which the long experiments are run while another setting is at an end.
 SMALL = {
     "model-follow": {"points": 5},
-    "model-locking": {"cycles": 10},
+    "model-locking": {"cycles": 10, "points": 5},
     "model-pair": {"cycles": 10},
     "model-poisson": {"cells": 10, "cycles": 8},
     "model-psth": {"cells": 40, "cycles": 1},

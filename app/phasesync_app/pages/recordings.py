@@ -129,7 +129,7 @@ DIRECT = View(
     experiment="direct-prc",
     tab="Spikes and pulses",
     lead="Give the times of spikes and of brief pulses. Each pulse yields one point: how much "
-    "sooner than usual the next spike came.",
+    "sooner than usual the next spike came. The files go with you to the workbench.",
     plots=[
         Plot(
             "PRC₁: the interval with the pulse",

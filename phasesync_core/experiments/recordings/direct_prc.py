@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from phasesync_core.experiments.recordings.uploads import SYNTHETIC, is_large, q
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import random_seed, real, whole
 from phasesync_core.io.prc_table import MOST_POINTS
+from phasesync_core.io.spike_trains import Trains
 from phasesync_core.numerics.arrays import Floats
 
 _DETECTED = 0.01
@@ -77,7 +79,7 @@ def compute(settings: DirectMethod) -> Result:
         )
         _add_truth(result, settings.example_peak)
     else:
-        trains, pulses = spikes.each(), _needed(recorded_pulses(settings, spikes, result), result)
+        trains, pulses = spikes.each(), _pulses(settings, spikes, result)
     try:
         _analyse(result, direct_prc(trains, pulses), settings)
     except NoAnswer as reason:
@@ -86,8 +88,29 @@ def compute(settings: DirectMethod) -> Result:
     return result
 
 
-def _needed(pulses: list[Floats] | None, result: Result) -> list[Floats]:
-    if pulses is None:
+def recorded_prc(settings: Any, result: Result) -> tuple[float, FourierFit]:
+    """The period in ms and the fitted PRC₁ of a user's recording, for other analyses to use.
+
+    `settings` hold those of `PulseSource`, and `harmonics`. Previews and warnings go to `result`.
+    """
+    if (spikes := recorded_spikes(settings, result)) is None:
+        raise InputError(
+            "A recorded cell needs its spikes and pulses: give spike_file and pulse_file."
+        )
+    found = direct_prc(spikes.each(), _pulses(settings, spikes, result))
+    fit = found.fit(order=settings.harmonics or None)
+    if not fit.chance_of_zero < _DETECTED:
+        raise NoAnswer(
+            "The pulses have no effect that stands out from the jitter, so there is no PRC to "
+            "predict from."
+        )
+    warn_if_irregular(result, found.cv)
+    _add_warnings(result, found, fit)
+    return found.period, fit
+
+
+def _pulses(settings: PulseSource, spikes: Trains, result: Result) -> list[Floats]:
+    if (pulses := recorded_pulses(settings, spikes, result)) is None:
         raise question(
             "The direct method needs the pulses' times too. Give pulse_file, or name them in the "
             "spike file with pulse_column or pulse_part.",

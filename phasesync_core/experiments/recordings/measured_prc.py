@@ -139,7 +139,7 @@ def _summary(measured: MeasuredPrc, negative_share: float) -> str:
     table, fit = measured.points.table, measured.series
     phase, height = fit.peak
     start = f"{SYNTHETIC}: " * measured.synthetic + f"{table.phases.size:,} points"
-    size = f"{height:.3g} {table.unit}".strip()
+    size = f"{height + 0.0:.3g} {table.unit}".strip()
     if math.isnan(phase):
         return f"{start} show no dependence on phase: the best curve is flat, at {size}."
     return (

@@ -15,6 +15,7 @@ from phasesync_core.analysis.interaction import (
 )
 from phasesync_core.errors import InputError, NoAnswer
 from phasesync_core.experiments.settings import choice, real, whole
+from phasesync_core.experiments.workbench.data_source import FROM_DATA
 from phasesync_core.experiments.workbench.oscillator import (
     EVEN_PHASES,
     TOLERANCE,
@@ -119,9 +120,9 @@ def full_strength(oscillator: Oscillator, settings: PairSettings) -> float:
     cycle = oscillator.cycle
     if settings.coupling == "current":
         return cycle.period / oscillator.sensitivity
-    if settings.cell == "measured" or cycle.model.variables[0].angle:
+    if settings.cell in FROM_DATA or cycle.model.variables[0].angle:
         what = (
-            "A measured PRC comes with none" if settings.cell == "measured" else "An angle is none"
+            "A measured PRC comes with none" if settings.cell in FROM_DATA else "An angle is none"
         )
         raise NoAnswer(
             f"This coupling depends on the voltage over the cycle. {what}, so choose a synaptic "

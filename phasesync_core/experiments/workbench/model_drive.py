@@ -238,7 +238,7 @@ EXPERIMENT = Experiment(
         "rotation": Output("Predicted rotation", "spikes per cycle"),
         "simulated_rotation": Output("Simulated rotation", "spikes per cycle"),
         "amplitude": Output("Amplitude"),
-        "drive_period": Output("Drive period", "ms"),
+        "drive_period": Output("Drive period"),
         "error": Output("Gap to the map", "cycles"),
     },
     heavy=True,

@@ -224,8 +224,8 @@ EXPERIMENT = Experiment(
     outputs={
         "fires_from": Output("First value that fires"),
         "fires_to": Output("Last value that fires"),
-        "rate_min": Output("Lowest rate", "Hz"),
-        "rate_max": Output("Highest rate", "Hz"),
+        "rate_min": Output("Lowest rate"),
+        "rate_max": Output("Highest rate"),
         "bifurcation": Output("First bifurcation of rest"),
         "bifurcation_at": Output("Its place"),
         "error": Output("Worst gap to simulated rates", "%"),

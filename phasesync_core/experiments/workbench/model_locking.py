@@ -10,6 +10,7 @@ from phasesync_core.analysis.interaction import describe_locking
 from phasesync_core.errors import NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.result import Result
+from phasesync_core.experiments.settings import whole
 from phasesync_core.experiments.workbench.coupling import (
     PairSettings,
     coupling_of,
@@ -17,6 +18,7 @@ from phasesync_core.experiments.workbench.coupling import (
     run_pair,
     turned,
 )
+from phasesync_core.experiments.workbench.data_source import FROM_DATA
 from phasesync_core.experiments.workbench.oscillator import (
     Oscillator,
     oscillator_of,
@@ -30,12 +32,16 @@ from phasesync_core.models.model import Model
 from phasesync_core.numerics.progress import checkpoint, stage
 from phasesync_core.simulation.pair import Coupling
 
-_DELAYS, _RATES, _CHECKS = 97, 41, 6
+_DELAYS, _CHECKS = 97, 6
 _STARTS = (0.12, 0.62)
 
 
 class ModelLocking(SweepRange, PairSettings):
     leading = tuple(PairSettings.declared())
+
+    points: int = whole(
+        41, (5, 121), label="Rates tried", help="A cycle is sought for each.", rare=True
+    )
 
 
 class _Diagram:
@@ -81,7 +87,7 @@ def _analyse(model: Model, settings: ModelLocking, result: Result) -> None:
     else:
         with stage(0.0, 0.4):
             _against_delay(result, by_delay, oscillator, coupling)
-    if settings.cell == "measured":
+    if settings.cell in FROM_DATA:
         result.absent["rate_stable"] = "A PRC measured at one rate says nothing of other rates."
     else:
         try:
@@ -118,14 +124,14 @@ def _against_rate(
     result: Result, diagram: _Diagram, model: Model, coupling: Coupling, settings: ModelLocking
 ) -> None:
     """The coupling keeps its size and its times while a parameter changes the rate."""
-    parameter, values = swept(model, settings, _RATES)
+    parameter, values = swept(model, settings, settings.points)
     result.mark(along=parameter.name)
     for done, (k, found) in enumerate(follow_cycle(model, parameter.name, values)):
-        checkpoint(min(1.0, done / _RATES), lambda: diagram.drawn(result))
+        checkpoint(min(1.0, done / settings.points), lambda: diagram.drawn(result))
         if isinstance(found, Cycle):
             rate = per_time(model) / found.period
             try:
-                diagram.add(rate, Oscillator(found), coupling, _is_checked(k, _RATES))
+                diagram.add(rate, Oscillator(found), coupling, _is_checked(k, settings.points))
             except NoAnswer as reason:
                 result.notes.append(f"At {parameter.name} = {values[k]:.4g}: {reason}")
     diagram.drawn(result)
@@ -144,7 +150,7 @@ EXPERIMENT = Experiment(
     compute=lambda settings: on_the_bench(job, settings),
     outputs={
         "locking": Output("Stable now"),
-        "rate": Output("Rate now", "Hz"),
+        "rate": Output("Rate now"),
         "agreement": Output("Simulations that agree", "%"),
     },
     heavy=True,

@@ -13,6 +13,7 @@ from phasesync_core.errors import InputError, NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.result import Result
 from phasesync_core.experiments.settings import random_seed, real, whole
+from phasesync_core.experiments.workbench.data_source import FROM_DATA
 from phasesync_core.experiments.workbench.oscillator import (
     EVEN_PHASES,
     Oscillator,
@@ -85,7 +86,7 @@ class ModelPoisson(Scaled, SourceSettings):
 
 def _analyse(model: Model, settings: ModelPoisson, result: Result) -> None:
     oscillator = oscillator_of(model)
-    period, measured = oscillator.cycle.period, settings.cell == "measured"
+    period, measured = oscillator.cycle.period, settings.cell in FROM_DATA
     prc = oscillator.prc if measured else oscillator.lasting.kick(EVEN_PHASES)
     if not np.abs(prc).max() > 0:
         raise NoAnswer("A kick to the first variable does not move this model's phase at all.")
@@ -195,9 +196,9 @@ EXPERIMENT = Experiment(
     settings=ModelPoisson,
     compute=lambda settings: on_the_bench(job, settings),
     outputs={
-        "period": Output("Period", "ms"),
-        "kick": Output("Kick", "mV"),
-        "input_rate": Output("Input rate", "per ms"),
+        "period": Output("Period"),
+        "kick": Output("Kick"),
+        "input_rate": Output("Input rate"),
         "rho_max": Output("Predicted peak", "1/cycle"),
         "peak_phase": Output("Its phase", "cycles"),
         "order": Output("Predicted order"),

@@ -289,14 +289,14 @@ EXPERIMENT = Experiment(
     settings=ModelPrc,
     compute=lambda settings: on_the_bench(job, settings),
     outputs={
-        "period": Output("Period", "ms"),
-        "prc_max": Output("Largest advance", "ms/mV"),
-        "prc_min": Output("Least advance", "ms/mV"),
+        "period": Output("Period"),
+        "prc_max": Output("Largest advance"),
+        "prc_min": Output("Least advance"),
         "prc_max_phase": Output("Phase of the largest", "cycles"),
         "prc_min_phase": Output("Phase of the least", "cycles"),
         "multiplier": Output("Slowest multiplier"),
         "spikes": Output("Spikes in a cycle"),
-        "size": Output("Size of the input", "mV"),
+        "size": Output("Size of the input"),
         "error": Output("Worst gap to finite inputs", "% of peak"),
     },
     # Any parameter can take a model near a bifurcation, where everything is slow.

@@ -160,7 +160,8 @@ def _add_rates(
     if (response := np.linalg.norm(counted - baseline)) > 1e-4 * baseline:
         error = 100 * np.linalg.norm(theory - counted) / response
         result.set(error=error)
-        result.summary += f"; the PRC's prediction misses {error:.2g}% of the response"
+        share = "under 0.1%" if error < 0.1 else f"{error:.{0 if error > 10 else 1}f}%"
+        result.summary += f"; the PRC's prediction misses {share} of the response"
     result.summary += "."
 
 
@@ -203,11 +204,11 @@ EXPERIMENT = Experiment(
     settings=ModelPsth,
     compute=lambda settings: on_the_bench(job, settings),
     outputs={
-        "rate": Output("Rate before", "Hz"),
-        "rate_max": Output("Highest bin", "Hz"),
-        "rate_min": Output("Lowest bin", "Hz"),
-        "predicted_max": Output("Highest predicted", "Hz"),
-        "predicted_min": Output("Lowest predicted", "Hz"),
+        "rate": Output("Rate before"),
+        "rate_max": Output("Highest bin"),
+        "rate_min": Output("Lowest bin"),
+        "predicted_max": Output("Highest predicted"),
+        "predicted_min": Output("Lowest predicted"),
         "height": Output("Height of the current"),
         "error": Output("Gap to the simulation", "% of response"),
     },

@@ -5,13 +5,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from phasesync_core.errors import InputError, NoAnswer
 from phasesync_core.experiments.kinds import Setting, read_assignments
-from phasesync_core.experiments.recordings.prc_source import measured_prc, measured_prc_settings
 from phasesync_core.experiments.result import Knob, Result
 from phasesync_core.experiments.settings import Settings, assignments, choice, pasted, upload
+from phasesync_core.experiments.workbench.data_source import FROM_DATA, DataSettings, cell_from_data
 from phasesync_core.experiments.workbench.oscillator import rate_unit, time_unit
 from phasesync_core.experiments.worker import run_in_worker
 from phasesync_core.io.ode.source import MAX_BYTES, ModelText
@@ -19,7 +17,6 @@ from phasesync_core.io.text import tidy
 from phasesync_core.io.upload import Upload
 from phasesync_core.models.catalogue import CELLS
 from phasesync_core.models.model import Model
-from phasesync_core.models.sampled_phase import phase_oscillator
 
 Analysis = Callable[[Model, Any, Result], None]
 
@@ -42,7 +39,7 @@ def _cell(options: Mapping[str, str]) -> Any:
         "hh",
         options,
         label="Cell on the bench",
-        help="A built-in cell, or your own.",
+        help="A built-in cell, or your own. Recordings serve wherever no equations are needed.",
         carried=True,
         clears=_OF_THE_MODEL,
     )
@@ -84,6 +81,8 @@ class ModelSettings(Settings):
             implied["cell"] = "own"
         elif given.get("prc_file") or given.get("prc_text"):
             implied["cell"] = "measured"
+        elif any(given.get(f"pulse_{way}") for way in ("file", "text", "part", "column")):
+            implied["cell"] = "recorded"
         return super().completed(implied | dict(given))
 
     def check(self) -> None:
@@ -91,13 +90,10 @@ class ModelSettings(Settings):
         read_assignments("set", self.set)
 
 
-_Measured: Any = measured_prc_settings(when={"cell": ("measured",)})
-
-
-class SourceSettings(_Measured, ModelSettings):
+class SourceSettings(DataSettings, ModelSettings):
     """For analyses that need only a period and a PRC, which may then be a measured one."""
 
-    cell: str = _cell(_MODELS | {"measured": "A measured PRC"})
+    cell: str = _cell(_MODELS | FROM_DATA)
 
     @classmethod
     @cache
@@ -108,8 +104,8 @@ class SourceSettings(_Measured, ModelSettings):
 
 def on_the_bench(job: Callable[[Model, Any], Result], settings: Any) -> Result:
     """Run `job(model, settings)`, for a user's own model in the worker process."""
-    if settings.cell == "measured":
-        return _measured(job, settings)
+    if settings.cell in FROM_DATA:
+        return _on_data(job, settings)
     changes = read_assignments("set", settings.set)
     if settings.cell != "own":
         return job(_built_in(settings.cell).with_parameters(changes), settings)
@@ -131,15 +127,11 @@ def _built_in(name: str) -> Model:
     return replace(model, spike=None) if model.spike and model.spike.kind == "peak" else model
 
 
-def _measured(job: Callable[[Model, Any], Result], settings: Any) -> Result:
-    measured = measured_prc(settings)
-    prc = measured.period * measured.fit(np.linspace(0, 1, 513))
-    result = job(phase_oscillator("The measured cell", measured.period, prc), settings)
-    measured.describe(result)
-    result.notes.append(
-        "A measured PRC has no full model, so what is simulated here is its own phase model. "
-        "Agreement checks the approximations of the analysis, not the recorded cell."
-    )
+def _on_data(job: Callable[[Model, Any], Result], settings: Any) -> Result:
+    reading = Result()
+    result = job(cell_from_data(settings, reading), settings)
+    result.listings |= reading.listings
+    result.notes += reading.notes
     return result
 
 
@@ -149,7 +141,7 @@ def analysed(analysis: Analysis, model: Model, settings: Any) -> Result:
     result.mark(
         time=time_unit(model),
         rate_unit=rate_unit(model),
-        simulated="Phase model" if settings.cell == "measured" else "Full model",
+        simulated="Phase model" if settings.cell in FROM_DATA else "Full model",
     )
     try:
         analysis(model, settings, result)

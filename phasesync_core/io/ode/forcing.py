@@ -65,11 +65,23 @@ def _forced_line(system: System, values: Sequence[float]) -> int | None:
     return None
 
 
+def _stores_the_time(system: System) -> bool:
+    """Whether a reset notes when it fired, as refractory periods are often written."""
+    steps = system.program.steps
+    return any(steps[step].operation == "time" for jump in system.jumps for step in jump.after)
+
+
 def check_unforced(system: System, values: Sequence[float]) -> None:
     """Refuse a system that depends on time, and name the parameters that would stop that."""
     line = _forced_line(system, values)
     if line is None:
         return
+    if _stores_the_time(system):
+        fault = (
+            "a reset stores the time t, so the state never repeats. Count the time since the "
+            "spike instead: add s'=1, and s=0 to the reset."
+        )
+        raise LineError(line, fault).in_file(system.name)
     switches = [
         f"{name}=0"
         for k, name in _suspects(system)

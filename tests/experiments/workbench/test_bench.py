@@ -9,6 +9,7 @@ from pytest import approx
 
 from phasesync_core import InputError, run
 from phasesync_core.io.upload import Upload
+from phasesync_core.simulation.recording import NoisyCell
 
 HODGKIN_HUXLEY = Path(__file__).parents[3] / "assets" / "examples" / "hodgkin_huxley.ode"
 LEAKY = "par i=1.5\nv'=i-v\nglobal 1 v-1 {v=0}"
@@ -185,3 +186,26 @@ def test_a_measured_sine_locks_within_adlers_range(frequency, locking):
     found = run("model-drive", frequency=frequency, **settings).scalars
     assert found["locking"] == found["simulated_locking"] == locking
     assert found["error"] < 1e-3
+
+
+def recording(peak):
+    pulses = 50 * np.cumsum(np.random.default_rng(0).uniform(4, 5, 600))
+    prc = peak * np.sin(np.pi * np.linspace(0, 1, 201)) ** 2
+    spikes = NoisyCell(50, 0.01, prc).record(pulses[-1] + 200, pulses=pulses)[0]
+    spike_text, pulse_text = ("\n".join(map(str, times)) for times in (spikes, pulses))
+    return {"spike_text": spike_text, "pulse_text": pulse_text, "time_unit": "ms"}
+
+
+def test_spikes_and_pulses_put_their_cell_on_the_bench():
+    result = run("model-psth", cells=40, cycles=1, **recording(0.1))
+    assert result.scalars["rate"] == approx(20, rel=0.005)
+    true = 50 * 0.1 * np.sin(np.pi * result["prc.phase"]) ** 2
+    assert result["prc.lasting"] == approx(true, abs=0.25)
+    assert {"spike_preview", "pulse_preview"} <= set(result.listings)
+
+
+def test_a_recording_without_an_effect_or_without_pulses_predicts_nothing():
+    result = run("model-drive", **recording(0))
+    assert result.no_answer and "no effect" in result.summary
+    with pytest.raises(InputError, match="pulse_file"):
+        run("model-drive", cell="recorded", spike_text="10\n20\n30", time_unit="ms")

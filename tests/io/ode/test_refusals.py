@@ -139,3 +139,9 @@ def test_a_damaged_file_gives_a_model_or_a_worded_refusal():
             assert str(error).startswith("fuzz.ode")
             assert len(str(error)) < 300
     assert 50 < models < 1150  # Both outcomes are exercised.
+
+
+def test_a_reset_that_stores_the_time_is_told_what_to_write():
+    text = "v'=(2-v)*heav(t-last-0.5)\nlast'=0\nglobal 1 v-1 {v=0; last=t}"
+    with pytest.raises(InputError, match=r"stores the time.*s'=1"):
+        load_model(ModelText("test", text))

@@ -144,7 +144,7 @@ FOLLOW = View(
             "{along}",
             "{shown}",
             [
-                VLine("now", Role.PRESENT),
+                VLine("now", Role.PRESENT, "Now"),
                 Line("stable_rest", "value", "state", Role.STABLE, "Stable rest"),
                 Line("unstable_rest", "value", "state", Role.UNSTABLE, "Unstable rest"),
                 Points("cycles", "value", "high", Role.FIRST, "Cycle's extremes", size=4),

@@ -13,13 +13,13 @@ from phasesync_app.pages.kit import (
     Preset,
     Raster,
     Role,
-    Rows,
     View,
     VLine,
 )
+from phasesync_app.pages.recordings import PRC_PREVIEW, PULSE_PREVIEW, SPIKE_PREVIEW
 from phasesync_core.analysis.periodic_drive import RATIOS
 
-PREVIEW = Rows("How the PRC file was read", "preview")
+PREVIEWS = (PRC_PREVIEW, SPIKE_PREVIEW, PULSE_PREVIEW)
 MEASURED = Preset("A measured PRC", {"cell": "measured"})
 _PHASE_MODEL = ("The phase model", r"T\,\dot\phi = 1 + Z(\phi)\,I(t)")
 
@@ -60,10 +60,11 @@ PSTH = View(
                 Line("prc", "phase", "first", Role.BEFORE, "Next spike"),
                 Line("prc", "phase", "lasting", Role.THEORY, "Later spikes"),
             ],
-            caption="After a pulse, the PSTH is high where the PRC falls, read from right to left.",
+            caption="Late phases fire first. Where the curve slopes down, cells catch up with "
+            "those ahead and the PSTH peaks.",
             xlim=(0, 1),
         ),
-        PREVIEW,
+        *PREVIEWS,
     ],
     presets=[
         Preset("Pulse"),
@@ -104,7 +105,7 @@ POISSON = View(
             caption="Cells gather where kicks hold them back, or hurry them least.",
             xlim=(0, 1),
         ),
-        PREVIEW,
+        *PREVIEWS,
     ],
     presets=[
         Preset("Hodgkin-Huxley"),
@@ -182,9 +183,10 @@ DRIVE = View(
                 Points("spikes", "spike", "predicted", Role.THEORY, "From the PRC", hollow=True),
                 Points("spikes", "spike", "simulated", Role.SIMULATION, "{simulated}", size=5),
             ],
+            caption="A locked cell settles on one phase of the drive, or on a few in turn.",
             ylim=(0, 1),
         ),
-        PREVIEW,
+        *PREVIEWS,
     ],
     presets=[
         Preset("Locked 1:1"),

@@ -1,7 +1,7 @@
 """The views of two coupled copies of a cell."""
 
 from phasesync_app.pages.kit import Click, HLine, Line, Plot, Points, Preset, Role, View, VLine
-from phasesync_app.pages.workbench.inputs import MEASURED, PREVIEW
+from phasesync_app.pages.workbench.inputs import MEASURED, PREVIEWS
 
 _LAG = "Lag ψ (cycles)"
 _EQUATIONS = [
@@ -86,7 +86,7 @@ PAIR = View(
             caption="How much a partner that leads by ψ speeds a cell up.",
             xlim=(0, 1),
         ),
-        PREVIEW,
+        *PREVIEWS,
     ],
     presets=_PRESETS,
     key_numbers=["locking", "size", "final_lag", "error", "fails_at"],
@@ -112,7 +112,7 @@ def _diagram(title: str, name: str, axis: str, caption: str) -> Plot:
                 size=12,
                 hollow=True,
             ),
-            Points(f"{name}_predicted", name, "lag", Role.THEORY, "Predicted by then", size=5),
+            Points(f"{name}_predicted", name, "lag", Role.THEORY, "From the PRC", size=5),
         ],
         caption=caption,
         ylim=(-0.06, 1.06),
@@ -123,7 +123,7 @@ LOCKING = View(
     experiment="model-locking",
     tab="Delay and rate",
     lead="The locked states of the pair, as the delay grows and as the cells fire faster. Each "
-    "ring is where a simulated pair has got to after some tens of cycles.",
+    "large ring is where a simulated pair ends, and its dot where the PRC says it should.",
     plots=[
         _diagram(
             "Against the delay",
@@ -137,7 +137,7 @@ LOCKING = View(
             "Rate of one cell ({rate_unit})",
             "A parameter sets the rate, while the coupling keeps its size and its times.",
         ),
-        PREVIEW,
+        *PREVIEWS,
     ],
     presets=_PRESETS,
     key_numbers=["locking", "rate", "agreement"],
