@@ -14,6 +14,7 @@ ArrayFunction = Callable[[Floats], Floats]
 # As shares of the domain: a residual that is rounding error, and the least jump drawn as a gap.
 _ROUNDING = 1e-12
 _SMALLEST_JUMP = 1e-4
+_STEPS_A_LOOK = 10
 
 
 @dataclass(frozen=True)
@@ -224,11 +225,20 @@ def basins(
 ) -> Ints:
     """For each start, the index of the attractor (a few points) that it is near after `steps`.
 
-    It is -1 for a start that is then `within` reach of none.
+    It is -1 for a start that is then `within` reach of none. The iteration ends sooner if every
+    start has come ten times nearer than that, or has left the map.
     """
-    ends = map_.lifted(np.array(starts, dtype=float, ndmin=1), steps)
-    reached = np.full(ends.shape, -1)
-    for index, attractor in enumerate(attractors):
-        for point in attractor:
-            reached[map_.distance(ends, point) < within] = index
-    return reached
+
+    def near(x: Floats, reach: float) -> Ints:
+        reached = np.full(x.shape, -1)
+        for index, attractor in enumerate(attractors):
+            for point in attractor:
+                reached[map_.distance(x, point) < reach] = index
+        return reached
+
+    ends = np.array(starts, dtype=float, ndmin=1)
+    for done in range(0, steps, _STEPS_A_LOOK):
+        ends = map_.lifted(ends, min(_STEPS_A_LOOK, steps - done))
+        if np.all((near(ends, within / 10) >= 0) | np.isnan(ends)):
+            break
+    return near(ends, within)

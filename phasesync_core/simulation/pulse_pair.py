@@ -26,6 +26,8 @@ _LAGS_COMPARED = 6
 # Periods run beyond the end, so that the last spikes that count have neighbours on both sides.
 _OVERRUN = 3
 _UNLIMITED = 2**62
+# Weaker pulses move the lag too slowly for `_judge` to tell their drift from locking.
+_WEAKEST_JUDGED = 1e-4
 _BOTH_WAYS = all_to_all(2)
 
 
@@ -68,14 +70,16 @@ def _pattern(
 
 
 @kernel
-def _judge(times: Floats, cells: Ints, count: int, end: float, memory: float) -> tuple[float, int]:
+def _judge(
+    times: Floats, cells: Ints, count: int, end: float, memory: float, push: float
+) -> tuple[float, int]:
     lag = _largest_late_lag(times, cells, count, end)
     if np.isnan(lag):
         return lag, NO_LAG
     if lag < SYNCHRONY_LAG:
         return lag, SYNCHRONY
     length = _pattern(times, cells, count, memory, 60, 1e-5 * lag)
-    if length == 0:
+    if length == 0 or 0 < abs(push) < _WEAKEST_JUDGED:
         return lag, UNSETTLED
     uneven = abs(times[count - 1] - 2 * times[count - 2] + times[count - 3])
     return lag, ANTIPHASE if length == 2 and uneven < 1e-2 * lag else LOCKED
@@ -98,7 +102,9 @@ def _fill_endings(state: State, points: Floats, period: float, periods: int, out
             # The lags compared must cover the whole pattern, or the end would matter.
             if length and length - cells[count - length : count].sum() <= _LAGS_COMPARED:
                 break
-        lag, outcome = _judge(times, cells, state.counts[FIRED], done * period, memory)
+        lag, outcome = _judge(
+            times, cells, state.counts[FIRED], done * period, memory, points[row, 1]
+        )
         out[row, 0], out[row, 1] = (np.nan, NO_LAG) if full else (lag, outcome)
 
 
@@ -131,8 +137,8 @@ class Pair:
         run = self.run(delay, jump, lag, (periods + _OVERRUN) * period)
         if run.stopped_at is not None:
             return run, Ending(np.nan, NO_LAG)
-        end, memory = periods * period, delay + 2 * period
-        return run, Ending(*_judge(run.times, run.cells, run.times.size, end, memory))
+        end, memory, push = periods * period, delay + 2 * period, jump / (self.cell.c - 1)
+        return run, Ending(*_judge(run.times, run.cells, run.times.size, end, memory, push))
 
     def endings(self, delay: ArrayLike, jump: ArrayLike, lag: ArrayLike, periods: int) -> Ending:
         """As `run_to_end` over broadcast arrays, but each run stops once it repeats."""

@@ -20,6 +20,19 @@ THRESHOLDS = {
     "eps_case_4": Output("f(δ) − f(2δ − T)"),
     "eps_antiphase": Output("ε_s4′ = f((2δ − T)/3)"),
 }
+_CASE_WORDS = {
+    "case 1": "Case 1 (early pulses, close start)",
+    "case 2": "Case 2 (early pulses, distant start)",
+    "case 3": "Case 3 (late pulses, close start)",
+    "case 4": "Case 4 (late pulses, distant start)",
+    "zero delay": "Without delay",
+    "long delay": "With a delay of a period or more",
+}
+
+
+def case_in_words(case: str) -> str:
+    """The opening of a summary, for a reader who does not know the paper's numbering."""
+    return _CASE_WORDS[case]
 
 
 class PulseSettings(Settings):

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from phasesync_core.analysis import delay_map
-from phasesync_core.analysis.maps import Map, cobweb, graph, iterate, periodic_orbits
+from phasesync_core.analysis.maps import Map, Orbit, basins, cobweb, graph, iterate, periodic_orbits
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.kim import common
 from phasesync_core.experiments.kim.common import FINAL_PERIODS, PairSettings
@@ -15,12 +15,13 @@ from phasesync_core.numerics.arrays import Floats
 from phasesync_core.simulation import pulse_pair
 from phasesync_core.simulation.pulse_cell import TIE
 from phasesync_core.simulation.pulse_network import NetworkRun
-from phasesync_core.simulation.pulse_pair import Ending, Pair
+from phasesync_core.simulation.pulse_pair import SYNCHRONY_LAG, Ending, Pair
 
 _PERIODS_TRACED = 6
 _PERIODS_PLAYED = 15
 _MOST_TRACED_SPIKES = 300
 _MAP_STEPS = 40
+_BASIN_STARTS, _BASIN_STEPS = 200, 120
 
 
 class DelayedPair(PairSettings):
@@ -105,11 +106,28 @@ def _simulated_steps(settings: DelayedPair, run: NetworkRun) -> Floats:
     return differences[np.r_[True, ~within]]
 
 
-def _add_fixed_points(result: Result, map_: Map) -> None:
-    orbits = periodic_orbits(map_)
+def _add_basin_strip(result: Result, map_: Map, orbits: list[Orbit], longest: float) -> None:
+    """Under the map, where it takes each start; blank where it reaches no stable orbit in time."""
+    attractors = [orbit.points for orbit in orbits if orbit.stable]
+    if not attractors:
+        return
+    starts = (np.arange(_BASIN_STARTS) + 0.5) * longest / _BASIN_STARTS
+    reached = basins(map_, starts, attractors, _BASIN_STEPS, within=0.01 * map_.high)
+    ends = np.array([*map(max, attractors), np.nan])[reached]
+    # The floor can land a pair exactly on synchrony even where that is unstable.
+    ends[map_.function(starts) == 0] = 0
+    low, high = (np.full(starts.size, share * map_.high) for share in (-0.08, -0.03))
+    for name, inside in (("sync", ends < SYNCHRONY_LAG), ("lag", ends >= SYNCHRONY_LAG)):
+        if inside.any():
+            lag = np.where(inside, starts, np.nan)
+            result.table(f"{name}_basin", start=(lag, ""), low=(low, ""), high=(high, ""))
+
+
+def _add_orbits(result: Result, map_: Map, orbits: list[Orbit]) -> None:
     for name, stable in (("stable", True), ("unstable", False)):
-        if points := [orbit.points[0] for orbit in orbits if orbit.stable == stable]:
-            result.table(name, lag=(points, ""))
+        if cycles := [orbit.points for orbit in orbits if orbit.stable == stable]:
+            images = np.concatenate([np.roll(points, -1) for points in cycles])
+            result.table(name, lag=(np.concatenate(cycles), ""), next=(images, ""))
     x = np.linspace(0, map_.high, 400)
     neutral = np.abs(map_.function(x) - x) < 1e-12
     if neutral.sum() > 1:
@@ -163,7 +181,13 @@ def _add_map(result: Result, settings: DelayedPair, run: NetworkRun) -> None:
     for name, (x, y) in (("map", graph(map_)), ("cobweb", cobweb(orbit))):
         result.table(name, lag=(x, ""), next=(y, ""))
     result.mark(map_low=-0.03 * map_.high, map_high=1.03 * map_.high)
-    _add_fixed_points(result, map_)
+    result.mark(map_bottom=-0.1 * map_.high)
+    orbits = periodic_orbits(map_)
+    if jump > 0:
+        # Excitation locks the cells with two unequal intervals in turn.
+        orbits += periodic_orbits(map_, period=2)
+    _add_orbits(result, map_, orbits)
+    _add_basin_strip(result, map_, orbits, settings.longest_lag)
     _add_case_4(result, settings)
 
 
@@ -173,7 +197,7 @@ def _final_lags(pair: Pair, delay: float, jump: float, longest: float) -> tuple[
     return starts, pair.endings(delay, jump, starts, FINAL_PERIODS).lag
 
 
-def _add_basins(result: Result, settings: DelayedPair) -> None:
+def _add_final_lags(result: Result, settings: DelayedPair) -> None:
     jump, longest = settings.sign * settings.strength, settings.longest_lag
     starts, lags = _final_lags(settings.pair, settings.delay, jump, longest)
     result.table("basins", initial_lag=(starts, ""), lag=(lags, ""))
@@ -195,7 +219,7 @@ def _summary(settings: DelayedPair, run: NetworkRun, ending: Ending, case: str) 
     }
     if settings.strength == 0 and not settings.mismatch:
         return f"Uncoupled: the cells keep their lag of {lag}."
-    return f"{case.capitalize()}: {words[ending.outcome]}."
+    return f"{common.case_in_words(case)}: {words[ending.outcome]}."
 
 
 def compute(settings: DelayedPair) -> Result:
@@ -218,7 +242,7 @@ def compute(settings: DelayedPair) -> Result:
     if not settings.outside_rule:
         result.set(predicted_lag=delay_map.predicted_lag(cell, delay, settings.strength, lag))
     _add_lags(result, settings, run)
-    _add_basins(result, settings)
+    _add_final_lags(result, settings)
     common.add_lag_axis(result, cell.period)
     _add_map(result, settings, run)
     return result

@@ -64,7 +64,7 @@ def _add_sweep(result: Result, settings: LagSweeps, swept: str, end: float) -> E
 
 
 def _summary(result: Result, settings: LagSweeps, share: float) -> str:
-    opening = str(result.scalars["case"]).capitalize()
+    opening = common.case_in_words(str(result.scalars["case"]))
     if settings.outside_rule or settings.delay >= settings.cell.period:
         return f"{opening}: {share:.0%} of the strengths tried bring synchrony."
     low, high = result.scalars["sync_from"], result.scalars["sync_to"]

@@ -101,7 +101,7 @@ def compute(settings: SynchronyMap) -> Result:
     case = case_of(cell, delay, lag)
     result.set(outcome=OUTCOMES[ending.outcome], final_lag=ending.lag, case=case)
     result.summary = (
-        f"{case.capitalize()}: the marked pair {_FATES[ending.outcome]}; at this delay "
+        f"{common.case_in_words(case)}: the marked pair {_FATES[ending.outcome]}; at this delay "
         f"{result.scalars['initial_lag_share']:.0f}% of the starts and strengths synchronise."
     )
     if counts[0]:
@@ -109,6 +109,8 @@ def compute(settings: SynchronyMap) -> Result:
         result.set(exact_right=exact, printed_right=printed)
     if settings.outside_rule:
         result.notes.append(f"The rules are not drawn: they do not cover {settings.outside_rule}.")
+    elif delay >= cell.period:
+        result.notes.append("The rules are drawn and scored only for delays below one period.")
     return result
 
 

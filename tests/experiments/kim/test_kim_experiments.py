@@ -72,6 +72,30 @@ def test_fixed_points_and_the_gap_of_case_2():
     assert result["map.lag"][gap - 1] == approx(0.4)
 
 
+def test_the_basins_of_the_map_are_those_of_the_simulation():
+    rng, compared = np.random.default_rng(1), {"sync": 0, "lag": 0}
+    for _ in range(30):
+        delay, jump = rng.uniform(0, T), rng.choice([-1, -1, 1]) * rng.uniform(0.02, 0.4)
+        result = pair(delay, abs(jump), 0.3, coupling="excitatory" if jump > 0 else "inhibitory")
+        for name in (name for name in compared if f"{name}_basin" in result.tables):
+            starts = result[f"{name}_basin.start"]
+            lags = Pair(PulseCell()).endings(delay, jump, starts[np.isfinite(starts)], 1500).lag
+            assert np.all((lags < 1e-6) == (name == "sync")), (delay, jump)
+            compared[name] += lags.size
+    assert min(compared.values()) > 500
+
+
+@pytest.mark.parametrize("strength", [1e-14, 1e-10, 1e-6, 1e-4])
+def test_a_pair_that_drifts_slowly_is_not_called_locked(strength):
+    assert pair(0.4, strength, 0.3).scalars["outcome"] == "not settled"
+
+
+def test_excitation_locks_on_a_two_cycle_of_the_map():
+    result = pair(0.2, 0.05, 0.4, coupling="excitatory")
+    assert result["stable.lag"] == approx(np.sort(result["steps.lag"][-2:]))
+    assert np.isfinite(result["lag_basin.start"]).all()
+
+
 def test_lags_inside_the_cap_are_neutral():
     assert np.nanmax(pair(0.6, 0.8, 0.3)["neutral.lag"]) == approx(0.092855, abs=0.003)
 

@@ -2,6 +2,7 @@
 
 from phasesync_app.pages.kim.words import CELL, EXTRAS, TIES
 from phasesync_app.pages.kit import (
+    Band,
     Click,
     Diagonal,
     HLine,
@@ -19,8 +20,14 @@ from phasesync_app.pages.kit import (
 
 _PULSE = ("A time δ after the other's spike", r"x \to \max(0,\; x - \varepsilon)")
 _PHASE = (
-    "Potential and phase",
-    r"f(\phi) = c\,(1 - e^{-\tau\phi}), \quad g = f^{-1}, \quad w(\phi) = g(f(\phi) - \varepsilon)",
+    "The potential $f$ at a phase, and the phase $w$ after a pulse",
+    r"\begin{aligned} f(\phi) &= c\,(1 - e^{-\tau\phi}), \quad g = f^{-1} \\ "
+    r"w(\phi) &= g(f(\phi) - \varepsilon) \end{aligned}",
+)
+_CASES = (
+    "The paper's cases, with $T$ the period of a lone cell",
+    r"\begin{aligned} \delta \le T/2&: \ \text{case 1 if } \phi \le \delta, \text{ else 2} \\ "
+    r"\delta > T/2&: \ \text{case 3 if } \phi \le T - \delta, \text{ else 4} \end{aligned}",
 )
 _FIRST_LAG = (
     "The lag that counts",
@@ -56,7 +63,7 @@ PAIR = View(
                 Line("flights_1", "time", "height", Role.FIRST, thin=True),
                 Line("flights_2", "time", "height", Role.SECOND, thin=True),
                 Line("trace", "time", "x1", Role.FIRST, "Cell 1"),
-                Line("trace", "time", "x2", Role.SECOND, "Cell 2"),
+                Line("trace", "time", "x2", Role.SECOND, "Cell 2", thin=True),
             ],
             caption="Each slanted line above threshold is a pulse in flight.",
         ),
@@ -78,18 +85,20 @@ PAIR = View(
             "Phase difference φ",
             "φ after the pulses land",
             [
+                Band("sync_basin", "start", "low", "high", Role.FIRST, "To synchrony"),
+                Band("lag_basin", "start", "low", "high", Role.SECOND, "To a lag"),
                 Diagonal(),
-                Line("case_4", "lag", "next", Role.PRINTED, "Case 4, u₂"),
+                Line("case_4", "lag", "next", Role.PRINTED, "Case 4, as printed"),
                 Line("cobweb", "lag", "next", Role.PRESENT, thin=True, unfold=True),
                 Line("map", "lag", "next", Role.THEORY, "Map"),
                 Line("neutral", "lag", "lag", Role.AFTER, "Neutral"),
                 Points("steps", "lag", "next", Role.SIMULATION, "Simulation", size=5),
-                Points("stable", "lag", "lag", Role.STABLE, "Stable", size=10),
-                Points("unstable", "lag", "lag", Role.UNSTABLE, "Unstable", size=10),
+                Points("stable", "lag", "next", Role.STABLE, "Stable", size=10),
+                Points("unstable", "lag", "next", Role.UNSTABLE, "Unstable", size=10),
             ],
-            caption="The map breaks at φ = δ. Click to set the start.",
+            caption="Click to set the start. Stable states have their basins in a strip below.",
             xlim=("map_low", "map_high"),
-            ylim=("map_low", "map_high"),
+            ylim=("map_bottom", "map_high"),
             click=Click(x="initial_lag"),
         ),
         Plot(
@@ -101,7 +110,7 @@ PAIR = View(
                 Points("basins", "initial_lag", "lag", Role.SIMULATION, size=4),
                 Marker("initial_lag", "final_lag", label="Now"),
             ],
-            caption="Each level stretch is one basin. Click to set the start.",
+            caption="One simulated pair for each start. Click to set one.",
             ylim=_LAG_LIMITS,
             click=Click(x="initial_lag"),
         ),
@@ -116,7 +125,7 @@ PAIR = View(
         ),
     ],
     presets=[
-        Preset("Fig 1", {}, "Case 1. The text does not give the strength; 0.3 is our choice."),
+        Preset("Fig 1", {}, "The text does not give the strength; 0.3 is our choice."),
         _pair("No delay", 0, 0.1, 0.3),
         _pair("Case 1, too strong", 0.4, 0.6, 0.3, "Above f(δ) the floor leaves a lag g(ε) − δ."),
         _pair("Case 2", 0.4, 0.1, 0.42),
@@ -131,6 +140,7 @@ PAIR = View(
         CELL,
         _PULSE,
         _PHASE,
+        _CASES,
         ("Map, cases 1 and 3", r"\phi \to |w(\delta + \phi) - w(\delta - \phi) - \phi|"),
         ("Map, φ > δ", r"\phi \to |w(T + \delta - \phi) - \delta|"),
     ],
@@ -184,8 +194,8 @@ SWEEPS = View(
             [
                 VLine("eps_s1", Role.PRINTED, "f(δ)"),
                 VLine("eps_s2", Role.THIRD, "1 − f(2δ)"),
-                VLine("eps_case_4", Role.SECOND, "f(δ) − f(2δ − T)"),
-                VLine("eps_antiphase", Role.THIRD, "ε_s4′"),
+                VLine("eps_case_4", Role.BEFORE, "f(δ) − f(2δ − T)"),
+                VLine("eps_antiphase", Role.THIRD, "f((2δ − T)/3)"),
             ],
             "The upright lines are the paper's thresholds. Click any plot to move there.",
         ),
@@ -194,7 +204,7 @@ SWEEPS = View(
             "initial_lag",
             "Initial lag φ",
             [],
-            "The same pair can end in synchrony or out of it, by its start alone.",
+            "Where this is not level, the start alone decides the outcome.",
         ),
         _sweep(
             "Against delay",
@@ -205,16 +215,17 @@ SWEEPS = View(
         ),
     ],
     presets=[
-        Preset("Fig 2a", {}, "Case 1. The text gives no delays for Fig 2, so they are ours."),
-        _pair("Fig 2b", 0.4, 0.3, 0.41, "Case 2."),
-        _pair("Fig 2c", 0.6, 0.8, 0.3, "Case 3."),
+        Preset("Fig 2a", {}, "The text gives no delays for Fig 2, so they are ours."),
+        _pair("Fig 2b", 0.4, 0.3, 0.41),
+        _pair("Fig 2c", 0.6, 0.8, 0.3),
         _pair(
             "Fig 2d",
             0.6,
             0.1,
             0.5,
-            "Case 4. Its threshold ends anti-phase; it brings no synchrony.",
+            "This case's threshold ends anti-phase; it brings no synchrony.",
         ),
+        _pair("The start matters", 0.4, 0.05, 0.45),
         _pair("Case 4, late start", 0.6, 0.3, 0.8),
         _pair("No delay", 0, 0.6, 0.7),
         _pair("Excitation", 0.2, 0.05, 0.4, coupling="excitatory"),
@@ -222,6 +233,7 @@ SWEEPS = View(
     key_numbers=["final_lag", "sync_from", "sync_to", "eps_s1"],
     equations=[
         _PHASE,
+        _CASES,
         _FIRST_LAG,
         _RULE,
         ("Too strong: the final lag is", r"\min\{L,\; g(\varepsilon) - \delta\}"),
@@ -244,7 +256,7 @@ def _map(title: str, name: str, axis: str, caption: str) -> Plot:
         [
             Image(f"by_{name}", categories=outcomes),
             Line(f"{name}_exact", name, "strength", Role.THEORY, "Exact rule"),
-            Line(f"{name}_printed", name, "strength", Role.PRINTED, "Printed"),
+            Line(f"{name}_printed", name, "strength", Role.PRINTED, "Paper's conditions"),
             Marker(name, "strength"),
         ],
         caption=caption,
@@ -274,6 +286,8 @@ MAPS = View(
     ],
     key_numbers=["final_lag", "printed_right", "exact_right"],
     equations=[
+        _PHASE,
+        _CASES,
         _FIRST_LAG,
         _RULE,
         ("Printed, cases 1 and 3", r"0 < \varepsilon \le f(\delta)"),
