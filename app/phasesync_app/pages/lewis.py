@@ -24,15 +24,20 @@ _CELLS = (
 )
 _SPIKE = ("A spike", r"v_1 = 1 \;\Rightarrow\; v_1 \to 0,\quad v_2 \to v_2 + g\beta")
 _MAP = (
-    "Return map without leak",
+    "Return map without leak; $T_f(u)$ is the wait for the next spike",
     r"\psi(u) = \min\{1,\; 2T_f(u) - (1 - u) + g\beta\}, \qquad \psi(1) = 0",
 )
 _STABLE = ("Anti-phase is stable if", r"u_A + g\beta < 1,\quad \sinh g(1 - g\beta) > g(1 + g\beta)")
+_LANDMARKS = (
+    "Where a start just below threshold goes, and the highest start that one spike captures",
+    r"\psi(1^-) = u_A + g\beta, \qquad \psi(u) = 1 \ \text{ for } u \le u_B",
+)
 _LEAK = "The leak is our addition. With it the map has no closed form and is found numerically."
 
 _TRACES = [
     Line("trace", "time", "v1", Role.FIRST, "Cell 1"),
-    Line("trace", "time", "v2", Role.SECOND, "Cell 2"),
+    # Thin, so that cell 1 still shows beneath it in synchrony.
+    Line("trace", "time", "v2", Role.SECOND, "Cell 2", thin=True),
 ]
 _REGIONS: list[Image | Line | Points] = [
     Image("regions", categories=("Immediate", "Synchrony", "Bistable", "Anti-phase")),
@@ -46,7 +51,7 @@ _PLANE = Plot(
     "Coupling g",
     "Spike effect β",
     [*_REGIONS, Marker("g", "beta", label="Now")],
-    caption="Click to set g and β. The solid border is period doubling.",
+    caption="Click to set g and β. Across the solid border anti-phase turns unstable.",
     xlim=(0, "g_end"),
     ylim=(0, "beta_end"),
     click=Click(x="g", y="beta"),
@@ -55,7 +60,9 @@ _PLANE = Plot(
 
 def _bifurcations(title: str, name: str, axis: str, caption: str, *, guides: bool = True) -> Plot:
     thin = [
-        Line(f"{name}_u_b", name, "u", Role.BEFORE, "u_B, preimage", thin=True, dash="dashdot"),
+        Line(
+            f"{name}_u_b", name, "u", Role.BEFORE, "u_B and its preimage", thin=True, dash="dashdot"
+        ),
         Line(f"{name}_u_least", name, "u", Role.GUIDE, "u_A + gβ"),
     ]
     return Plot(
@@ -155,7 +162,7 @@ _PAIR = View(
         Preset("Leaky cells", {"leak": 0.5, "g": 0.5, "beta": 0.1}),
     ],
     key_numbers=["outcome", "u_star", "multiplier", "u_b", "map_error"],
-    equations=[_CELLS, _SPIKE, _MAP, _STABLE],
+    equations=[_CELLS, _SPIKE, _MAP, _LANDMARKS, _STABLE],
     departures=[
         "Fig 3c as printed (g = 0.9, β = 0.1) is not bistable; a preset beside it is.",
         "The text does not give the starts of its cobwebs, so those of the presets are ours.",
@@ -189,6 +196,7 @@ _BIFURCATIONS = View(
     key_numbers=["region", "beta_doubling", "g_doubling", "g_synchrony", "g_immediate"],
     equations=[
         _MAP,
+        _LANDMARKS,
         ("Anti-phase", r"u^* = \frac{1 + g\beta}{1 + e^{-g(1 - g\beta)}}"),
         _STABLE,
         ("Synchrony is stable if", r"u_A + g\beta < u_B \quad\text{or}\quad u_A + g\beta \ge 1"),
@@ -262,6 +270,7 @@ _CURRENT = View(
             "Time (ms)",
             "Potential above reset (mV)",
             [HLine("threshold"), *_TRACES],
+            caption="Each spike lifts the other cell by the same amount at any current.",
         ),
         Plot(
             "The path of the current",

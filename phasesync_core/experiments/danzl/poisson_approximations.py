@@ -67,7 +67,9 @@ def _report(result: Result, name: str, curve: Floats, exact: Floats) -> float:
         error=(error[_SHOWN], DENSITY),
     )
     if curve.min() < 0:
-        result.notes.append(f"{TITLES[name]} falls to {curve.min():.2g}: no density is negative.")
+        result.notes.append(
+            f"{TITLES[name]} falls to {curve.min():.2g}, which a true density cannot."
+        )
     numbers = {
         "rho_max": curve.max(),
         "theta_max": peak_phase(PHASES, curve),
@@ -108,12 +110,17 @@ def _sweep(model: PhaseModel, input_rate: float, inhibitory: bool) -> Floats:
     return rows
 
 
+def _is_heavy(settings: PoissonApproximations) -> bool:
+    """A sharp density needs a fine mesh, at each of the swept kicks."""
+    return (settings.model, settings.prc) == ("rh", "adjoint") or settings.input_rate > 5
+
+
 EXPERIMENT = Experiment(
     name="poisson-approximations",
     title="Four approximations of the density",
     settings=PoissonApproximations,
     compute=compute,
-    heavy=lambda settings: (settings.model, settings.prc) == ("rh", "adjoint"),
+    heavy=_is_heavy,
     outputs={
         "rho_max": Output("Exact peak", DENSITY),
         "theta_max": Output("Exact phase of the peak", "rad"),

@@ -26,7 +26,7 @@ def _summary(result: Result, beta: float) -> str:
     stable = "is stable up to" if gained is None else f"is stable from g = {gained:.3f} to"
     return (
         f"At β = {beta:g} anti-phase {stable} g = {ends:.3f}, "
-        f"and synchrony is unstable from g = {lost:.3f} to there."
+        f"and synchrony is unstable from g = {lost:.3f} to {ends:.3f}."
     )
 
 

@@ -48,6 +48,7 @@ PRCS = View(
                 Line("rh", "phase", "fit", Role.FIRST, "Rose-Hindmarsh"),
                 Line("hh", "phase", "fit", Role.SECOND, "Hodgkin-Huxley", dash="dashed"),
             ],
+            caption="The curves that the paper's phase models use.",
             xlim=CYCLE,
         ),
         _errors("hh", "Hodgkin-Huxley: errors", "Fourier fit"),

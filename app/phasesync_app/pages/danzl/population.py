@@ -148,12 +148,19 @@ FULL_MODEL = View(
             xlim=CYCLE,
             ylim=FROM_ZERO,
         ),
-        Plot("Full model", TIME, PHASE, [Image("full", "ρ (1/rad)", limits=_SHARED_COLOURS)]),
         Plot(
-            "Phase model",
+            "Full model over time",
+            TIME,
+            PHASE,
+            [Image("full", "ρ (1/rad)", limits=_SHARED_COLOURS)],
+            caption="Each column is one snapshot of every cell's phase.",
+        ),
+        Plot(
+            "Phase model over time",
             TIME,
             PHASE,
             [Image("reduced", "ρ (1/rad)", limits=_SHARED_COLOURS)],
+            caption="The same starts and the same kicks, in the same colours.",
         ),
         Plot(
             "Where they differ",
@@ -172,6 +179,7 @@ FULL_MODEL = View(
                 Line("reduced_order", "time", "order", Role.SIMULATION, "Phase model"),
                 Line("full_order", "time", "order", Role.FULL_MODEL, "Full model"),
             ],
+            caption="0 is an even spread of phases; 1 is all cells at one phase.",
             ylim=FROM_ZERO,
         ),
         Plot(

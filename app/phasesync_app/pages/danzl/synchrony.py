@@ -36,6 +36,7 @@ EXAMPLES = View(
             _TIME,
             _ORDER,
             [Line("order", "time", "order", Role.THEORY)],
+            caption="0 is an even spread of phases; 1 is all cells at one phase.",
             xlim=_RUN,
             ylim=_UNIT,
         ),

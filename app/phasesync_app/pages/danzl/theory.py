@@ -1,5 +1,7 @@
 """The paper's approximations, and its maps over the input."""
 
+import math
+
 from phasesync_app.pages.danzl.shared import CYCLE, FROM_ZERO, MASTER_EQUATION, PHASE, RHO
 from phasesync_app.pages.kit import Click, HLine, Image, Line, Plot, Preset, Role, View, VLine
 
@@ -45,6 +47,7 @@ APPROXIMATIONS = View(
             PHASE,
             "Approximate − exact (1/rad)",
             [HLine(0), *_curves("error", *_ROLES)],
+            caption="Eq 23 and 31 are the first terms; Eq 27 and 36 add one more.",
             xlim=CYCLE,
         ),
         Plot(
@@ -61,7 +64,7 @@ APPROXIMATIONS = View(
             log_y=True,
         ),
         Plot(
-            "Eq 45 against the true r",
+            "r estimated from peak and trough",
             _KICK,
             "Order parameter r",
             [
@@ -112,7 +115,8 @@ def _map(title: str, image: Image, caption: str = "") -> Plot:
 
 
 _PEAK, _PLACE = "ρ max (1/rad)", "θ max (rad)"
-_SHARED_COLOURS = (0, "peak_top")
+# No peak lies below the uniform density.
+_SHARED_COLOURS = (1 / math.tau, "peak_top")
 
 MAPS = View(
     experiment="poisson-map",
@@ -121,23 +125,28 @@ MAPS = View(
     "Click a point to open it.",
     plots=[
         _map(
-            "Peak: simulated",
+            "Peak density: simulated",
             Image("simulated_peak", _PEAK, limits=_SHARED_COLOURS),
             "The highest bin, which understates a peak that is narrower than a bin.",
         ),
-        _map("Peak: theory", Image("theory_peak", _PEAK, limits=_SHARED_COLOURS)),
         _map(
-            "Simulated against theory",
+            "Peak density: theory",
+            Image("theory_peak", _PEAK, limits=_SHARED_COLOURS),
+            "An approximation that goes negative may run off the colour scale.",
+        ),
+        _map(
+            "Peak density: simulated − theory",
             Image("gap", "Gap (%)"),
             "With the theory averaged over the same bins.",
         ),
         _map(
-            "Its phase: simulated",
+            "Phase of the peak: simulated",
             Image("simulated_phase", _PLACE, limits=("phase_low", "phase_high")),
             "Under weak input the density is nearly flat, so its peak wanders.",
         ),
         _map(
-            "Its phase: theory", Image("theory_phase", _PLACE, limits=("phase_low", "phase_high"))
+            "Phase of the peak: theory",
+            Image("theory_phase", _PLACE, limits=("phase_low", "phase_high")),
         ),
         _map(
             "Where the approximation holds",
