@@ -191,7 +191,7 @@ def _summary(step: _Step, decay_time: float | None) -> str:
         return f"The noise is too weak to damp the oscillation about {settles} within this run."
     return (
         f"The oscillation about {settles} dies away with a time constant "
-        f"of {decay_time:.3g} ms, or {decay_time / step.cycle:.2g} cycles."
+        f"of {decay_time:,.1f} ms, or {decay_time / step.cycle:,.1f} cycles."
     )
 
 

@@ -56,7 +56,7 @@ PRC = View(
     experiment="theta-prc",
     tab="Two PRCs",
     lead="A faint pulse moves the next spike by $Z_1$. An adapting cell gives most of that back;"
-    " what lasts is the adjoint $Z_\\infty$.",
+    " the adjoint $Z_\\infty$ is what lasts.",
     plots=[
         Plot(
             "Next spike and adjoint",
@@ -164,7 +164,7 @@ NEURON = View(
                 Line("unadapted", "bias", "rate", Role.THEORY, "Without adaptation"),
                 Line("adapted", "bias", "rate", Role.THIRD, "Adapted"),
                 Marker("bias", "first_rate", Role.BEFORE, "First interval"),
-                Marker("bias", "last_rate", Role.AFTER, "Last interval"),
+                Marker("bias", "last_rate", Role.PRESENT, "Last interval"),
             ],
             caption="Adaptation lowers and straightens the square root. Click to set b.",
             xlim=(-0.3, "highest_bias"),
@@ -177,8 +177,8 @@ NEURON = View(
             TIME,
             "V (mV)",
             [
-                HLine("v_rest", Role.STABLE, "Rest"),
-                HLine("v_threshold", Role.UNSTABLE, "Threshold"),
+                HLine("v_rest", Role.STABLE, "Rest at no input"),
+                HLine("v_threshold", Role.UNSTABLE, "Its threshold"),
                 Line("qif", "time", "voltage", Role.SIMULATION, thin=True),
             ],
             caption="V runs off to infinity in each spike and is cut here.",
@@ -200,7 +200,7 @@ NEURON = View(
             {"bias": -0.25, "g_z": 0, "start_angle": 0.95, "duration": 20},
             "No current, and a start just past threshold: one spike, then rest.",
         ),
-        Preset("Fig 2A", {"bias": 0.16, "g_z": 0.5}, _CHOSEN_BIAS),
+        Preset("Fig 2A", {"bias": 0.16, "g_z": 0.5, "duration": 600}, _CHOSEN_BIAS),
         Preset("Fig 2B", {}, _CHOSEN_BIAS),
         Preset(
             "Trapped",

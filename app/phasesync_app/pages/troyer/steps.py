@@ -16,7 +16,7 @@ _F_I_CURVE = Plot(
         VLine("rheobase", label="Rheobase"),
         Line("f_i", "current", "rate", Role.THEORY),
         Marker("current_before", "isi_rate_before", Role.BEFORE, "Before"),
-        Marker("current_after", "isi_rate_after", Role.AFTER, "After"),
+        Marker("current_after", "isi_rate_after", Role.PRESENT, "After"),
     ],
     caption="The step moves every cell from one point to the other.",
 )
