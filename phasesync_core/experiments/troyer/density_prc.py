@@ -21,6 +21,7 @@ _LEAST_OVERSHOOT = 1e-4
 # Closer than this, in per cent of the peak, two curves are the same to the solver's accuracy.
 _SAME = 0.5
 _MARKERS = 30
+_CELLS = 400
 
 
 class DensityPrc(AnyCell):
@@ -83,7 +84,7 @@ def compute(settings: DensityPrc) -> Result:
     result.table("proportional", density=(ends, "1/mV"), advance=(period * ends, "ms/mV"))
     voltage = y[marked] + cell.threshold
     result.table("scaled_prc", voltage=(voltage, "mV"), density=(prc[marked] / period, "1/mV"))
-    add_densities(result, StepRun(cell, cell))
+    add_densities(result, StepRun(cell, cell, cells=_CELLS))
     return result
 
 
