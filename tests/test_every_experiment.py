@@ -24,6 +24,7 @@ every_experiment = pytest.mark.parametrize("name", experiment_names())
 
 # The sizes at which the long experiments are run while another setting is at an end.
 SMALL = {
+    "model-drive": {"points": 5},
     "model-follow": {"points": 5},
     "model-locking": {"cycles": 10, "points": 5},
     "model-pair": {"cycles": 10},

@@ -109,7 +109,7 @@ def _linearised(model: Model, closed: Guess) -> Cycle | None:
             continue
         if abs(found.multipliers[0] - 1) < allowed * max(1.0, np.abs(found.multipliers).max()):
             return Cycle(model, orbit.start, orbit.spikes, orbit.path, orbit.scales, found)
-    if _stalls(orbit):
+    if orbit and _stalls(orbit):
         raise NoAnswer(
             "The model comes to rest on its threshold, as nearly as can be told. It is at the very "
             "onset of firing, where the period grows without bound."

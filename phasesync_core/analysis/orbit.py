@@ -170,7 +170,8 @@ class _QuasiNewton:
     def __init__(self, size: int, inverse: Floats | None) -> None:
         self.inverse: Floats = -np.eye(size) if inverse is None else inverse
         self.blind = inverse is None
-        self.step = self.miss = np.zeros(size)
+        self.step: Floats = np.zeros(size)
+        self.miss: Floats = np.zeros(size)
         self.reach, self.expected, self.measurements = _REACH, math.inf, 0
 
     def update(self, miss: Floats) -> None:

@@ -128,8 +128,8 @@ MEASURED = View(
 DIRECT = View(
     experiment="direct-prc",
     tab="Spikes and pulses",
-    lead="Give the times of spikes and of brief pulses. Each pulse yields one point: how much "
-    "sooner than usual the next spike came. The files go with you to the workbench.",
+    lead="Give spike and pulse times. Each pulse is one point: how much sooner the next spike "
+    "came. The workbench can use them, from its PSTH tab on.",
     plots=[
         Plot(
             "PRC₁: the interval with the pulse",
@@ -203,6 +203,7 @@ TRAINS = View(
             "Time from the onset (ms)",
             "Train",
             [Raster("raster", "time", "train", Role.DATA), VLine("stimulus")],
+            xlim=("raster_start", "raster_end"),
             ylim=(0, "above_trains"),
         ),
         Plot(

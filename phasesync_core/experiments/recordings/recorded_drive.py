@@ -26,7 +26,7 @@ from phasesync_core.numerics.arrays import Floats
 from phasesync_core.simulation.recording import NoisyCell
 
 # The tongues' axes: the drive's frequency over the cell's, and `DrivenCell.depth`.
-_RATIOS, _DEPTHS = np.linspace(0.275, 3.2, 118), np.linspace(0, 1.5, 31)
+_RATIOS, _DEPTHS = np.linspace(0.275, 3.2, 118), np.linspace(0, 1.5, 21)
 _EXAMPLE_SPIKES = 300
 
 _Prc: Any = measured_prc_settings()

@@ -29,6 +29,7 @@ from phasesync_core.io.spike_trains import Trains
 from phasesync_core.numerics.arrays import Floats, Ints
 
 _MOST_BINS, _USUAL_BINS, _MOST_TICKS = 20_000, 150, 5000
+_TICKS_ACROSS = 100
 _EXAMPLE_TRIALS, _EXAMPLE_REACH, _EXAMPLE_CV = 800, 100.0, 0.03
 _EXAMPLE_AMPLITUDE = 0.1  # units of input a ms
 
@@ -184,6 +185,11 @@ def _add_raster(result: Result, times: Floats, train: Ints, trains: int) -> None
         trains = train[shown][-1] + 1
         result.notes.append(f"All spikes are counted; the raster draws the first {shown.stop:,}.")
     result.mark(above_trains=trains + 1)
+    if (counts := np.bincount(train[shown])).max(initial=0) > 2 * _TICKS_ACROSS:
+        end = times[train == counts.argmax()][_TICKS_ACROSS]
+        if end > (start := times[shown].min()):
+            result.mark(raster_start=start, raster_end=end)
+            result.notes.append(f"The raster ends at {end:,.6g} ms, so that its ticks stay apart.")
     result.table("raster", time=(times[shown], "ms"), train=(train[shown] + 1, ""))
 
 

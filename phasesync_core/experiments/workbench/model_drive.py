@@ -8,7 +8,7 @@ from phasesync_core.analysis.periodic_drive import RATIOS, DrivenCell, Tongues, 
 from phasesync_core.errors import InputError, NoAnswer
 from phasesync_core.experiments.experiment import Experiment, Output
 from phasesync_core.experiments.result import Result
-from phasesync_core.experiments.settings import real
+from phasesync_core.experiments.settings import real, whole
 from phasesync_core.experiments.workbench.oscillator import (
     Oscillator,
     cycle_starts,
@@ -56,6 +56,9 @@ class ModelDrive(Scaled, SourceSettings):
         30, 90, signed=False, step=0.5, help="The largest change in the speed of the phase."
     )
     size: float = absolute_size(0.5, signed=False, help="The amplitude of the current.")
+    points: int = whole(
+        25, (5, 50), label="Frequencies tried", help="The cell is simulated at each.", rare=True
+    )
 
 
 def _analyse(model: Model, settings: ModelDrive, result: Result) -> None:
@@ -68,10 +71,10 @@ def _analyse(model: Model, settings: ModelDrive, result: Result) -> None:
     with stage(0.0, 0.05):
         _add_map(result, oscillator, amplitude, frequency)
     with stage(0.05, 0.35):
-        _add_staircase(result, oscillator, amplitude)
+        _add_staircase(result, oscillator, amplitude, settings.points)
     checkpoint(0.35, lambda: result)
     with stage(0.35, 1.0):
-        _add_tongues(result, oscillator)
+        _add_tongues(result, oscillator, settings.points)
 
 
 def _frequency(settings: ModelDrive, period: float) -> float:
@@ -169,7 +172,7 @@ def _predicted(oscillator: Oscillator, amplitudes: Floats) -> Tongues:
     return tongues(oscillator.prc / period, period, amplitudes, period / _FREQUENCIES)
 
 
-def _add_staircase(result: Result, oscillator: Oscillator, amplitude: float) -> None:
+def _add_staircase(result: Result, oscillator: Oscillator, amplitude: float, points: int) -> None:
     unit = "spikes per cycle"
     try:
         with stage(0.0, 0.1):
@@ -184,7 +187,7 @@ def _add_staircase(result: Result, oscillator: Oscillator, amplitude: float) -> 
         rotation=(rotation, unit),
         rate=(rotation * _FREQUENCIES, ""),
     )
-    frequencies, rotations = _FREQUENCIES[2::4], []
+    frequencies, rotations = np.linspace(0.34, 2.26, points), []
     for k, frequency in enumerate(frequencies):
         checkpoint(0.1 + 0.9 * k / len(frequencies))
         rotations.append(_rotation(_simulated(oscillator.cycle, amplitude, frequency)))
@@ -196,24 +199,23 @@ def _add_staircase(result: Result, oscillator: Oscillator, amplitude: float) -> 
     )
 
 
-def _plane(oscillator: Oscillator) -> tuple[Floats, Floats]:
+def _plane(oscillator: Oscillator, points: int) -> tuple[Floats, Floats]:
     """The predicted ratios, and rows of frequency, strength and whether a simulation locks."""
     amplitudes = _STRENGTHS / 100 / oscillator.sensitivity
     with stage(0.0, 0.3):
         ratios = _predicted(oscillator, amplitudes).ratio
     tried, rows = [], range(4, len(_STRENGTHS), 10)
     for done, row in enumerate(rows):
-        for frequency in (
-            _FREQUENCIES[5::5] + 0.01
-        ):  # an exact ratio repeats even if it is not locked
+        # Off the exact ratios, at which even a cell that is not locked repeats.
+        for frequency in np.linspace(0.41, 2.31, 4 * points // 5):
             checkpoint(0.3 + 0.7 * done / len(rows))
             locked = _locking(_simulated(oscillator.cycle, amplitudes[row], frequency))
             tried.append((frequency, _STRENGTHS[row], locked in RATIOS))
     return ratios, np.array(tried, dtype=float)
 
 
-def _add_tongues(result: Result, oscillator: Oscillator) -> None:
-    ratios, tried = oscillator.derived(_plane)
+def _add_tongues(result: Result, oscillator: Oscillator, points: int) -> None:
+    ratios, tried = oscillator.derived(_plane, points)
     result.grid(
         "tongues", frequency=(_FREQUENCIES, ""), strength=(_STRENGTHS, "%"), ratio=(ratios, "")
     )

@@ -1,6 +1,6 @@
 """What the analyses know of a cell: its cycle and its PRCs, kept between moves of a slider."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
@@ -26,11 +26,11 @@ class Oscillator:
     cycle: Cycle
     _derived: dict[object, Any] = field(default_factory=dict)
 
-    def derived(self, make: Callable[["Oscillator"], Value]) -> Value:
-        """`make(self)`, computed once and forgotten with the oscillator."""
-        if make not in self._derived:
-            self._derived[make] = make(self)
-        return self._derived[make]
+    def derived(self, make: Callable[..., Value], *arguments: Hashable) -> Value:
+        """`make(self, *arguments)`, computed once and forgotten with the oscillator."""
+        if (key := (make, arguments)) not in self._derived:
+            self._derived[key] = make(self, *arguments)
+        return self._derived[key]
 
     @cached_property
     def lasting(self) -> Response:

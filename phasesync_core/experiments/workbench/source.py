@@ -75,6 +75,11 @@ class ModelSettings(Settings):
     )
 
     @classmethod
+    def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Beside a file, the example equations would pass for the model that was run."""
+        return super().defaults(given) | ({"equations": ""} if given.get("file") else {})
+
+    @classmethod
     def completed(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         implied = {}
         if given.get("file") or given.get("equations"):
@@ -116,7 +121,7 @@ def on_the_bench(job: Callable[[Model, Any], Result], settings: Any) -> Result:
     else:
         raise InputError("equations is empty: type a model, or give an .ode file.")
     result = run_in_worker(job, source, settings, changes=changes)
-    if settings.file is not None and settings.equations != _FIRST_EQUATIONS:
+    if settings.file is not None and settings.equations.strip():
         result.notes.append("The file is used, and not the typed equations.")
     return result
 

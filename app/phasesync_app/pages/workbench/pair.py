@@ -122,8 +122,8 @@ def _diagram(title: str, name: str, axis: str, caption: str) -> Plot:
 LOCKING = View(
     experiment="model-locking",
     tab="Delay and rate",
-    lead="The locked states of the pair, as the delay grows and as the cells fire faster. Each "
-    "large ring is where a simulated pair ends, and its dot where the PRC says it should.",
+    lead="The locked states of the pair, as the delay grows and as the cells fire faster. Large "
+    "rings are where simulated pairs end.",
     plots=[
         _diagram(
             "Against the delay",
