@@ -15,7 +15,7 @@ from phasesync_core.experiments.kinds import Real, Whole
 from phasesync_core.experiments.registry import experiment
 from tests.browser.driving import Tab, chromium, serving
 
-_MOVE = """([title, value]) => [...Bokeh.documents[0].all_models]
+_MOVE = """([title, value]) => Bokeh.documents[0].get_model_by_name("main").children
     .find(model => model.type === "Slider" && model.title === title).value = value"""
 _RECEIVED = """() => {
     const frame = Bokeh.documents[0].get_model_by_name("frame");

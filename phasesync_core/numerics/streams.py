@@ -16,7 +16,8 @@ Streams = NDArray[np.uint64]
 
 def cell_streams(seed: int, cells: int, purpose: int = 0) -> Streams:
     """One stream for each cell. Cell k's stream is the same whatever the number of cells."""
-    return np.random.SeedSequence([seed, purpose]).generate_state(cells, np.uint64)
+    words = np.random.SeedSequence([seed, purpose]).generate_state(cells, np.uint64)
+    return np.asarray(words, np.uint64)
 
 
 @kernel

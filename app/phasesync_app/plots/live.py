@@ -13,7 +13,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.embed import json_item
-from bokeh.models import Range1d
+from bokeh.models import BasicTickFormatter, Range1d
 from bokeh.themes import Theme
 
 from phasesync_app.catalogue import view_of
@@ -54,6 +54,9 @@ def _figure(plot: Plot) -> Any:
         axis.update(minor_tick_line_color=None, axis_label_text_font_style="normal")
         axis.update(major_tick_in=0, major_tick_out=4, axis_label_standoff=4)
         axis.ticker.desired_num_ticks = 5
+        if isinstance(axis.formatter, BasicTickFormatter):
+            # Bokeh's own default writes 0.0002 as 2.000e-4.
+            axis.formatter.update(power_limit_low=-5, power_limit_high=6)
     for index, renderer in enumerate(figure.renderers):
         renderer.update(name=f"stroke{index}", visible=False)
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)

@@ -132,7 +132,7 @@ class Lane:
             return
         job, request = self._running
         if job.future.done():
-            # Panel can drop a callback that a worker books while it holds the document's events.
+            # No result may depend on one callback that was booked from another thread.
             self._finish(job)
             return
         if not self._is_watched():

@@ -11,6 +11,8 @@ import { showLesson } from "./lesson.js";
 import * as readout from "./readout.js";
 import { typeset } from "./tex.js";
 
+const CONNECT_MS = 20_000;
+
 let scene = null;
 let cards = null;
 let unshown = null;
@@ -101,7 +103,11 @@ readout.holdReadoutDuringDrags();
 showLesson();
 typeset();
 
+const unconnected = setTimeout(readout.showProblem, CONNECT_MS, {
+  problem: `No connection to the server yet. If this lasts, its host must allow ${location.host} (PHASESYNC_ORIGINS), and any proxy must pass on websockets.`,
+});
 const models = await window.phasesync.models;
+clearTimeout(unconnected);
 listen(models.scene, receiveScene);
 listen(models.frame, receiveFrame);
 listen(models.figures, receiveFigures);
