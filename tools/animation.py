@@ -12,7 +12,7 @@ _WIDTH = 960
 _SCENES = {
     "experiment=step-current&rate_after=22": [5] * 12,
     "experiment=poisson-density&kick=0.3": [6] * 12,
-    "experiment=gap-junction&g=0.5": [5] * 14,
+    "experiment=gap-junction&g=0.5&u0=0.5": [5] * 14,
 }
 
 
@@ -31,15 +31,19 @@ def main() -> None:
             x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
             page.mouse.move(x, y)
             page.mouse.down()
+            scene = []
             for move in moves:
                 x += move
                 with tab.redrawing():
                     page.mouse.move(x, y)
                 page.wait_for_timeout(200)
-                frames.append(_frame(tab))
+                scene.append(_frame(tab))
                 milliseconds.append(170)
             page.mouse.up()
             milliseconds[-1] = 1200
+            # With one palette a scene, the file holds only what changes from frame to frame.
+            palette = scene[-1].quantize(255, Image.Quantize.FASTOCTREE)
+            frames += [f.quantize(palette=palette, dither=Image.Dither.NONE) for f in scene]
     first, *rest = frames
     path = ROOT / "docs" / "dashboard.gif"
     first.save(path, save_all=True, append_images=rest, duration=milliseconds, loop=0)

@@ -112,7 +112,8 @@ class NumberControl(Control):
         help_text = f"{setting.help} Type {setting.allowed}."
         entry = _widget(pn.widgets.TextInput, self._title, "entry", description=help_text)
         span = {"start": start, "end": end, "step": setting.step, "value": start}
-        return [entry, _widget(_Slider, self._title, "slider", show_value=False, **span)]
+        slider = _widget(_Slider, self._title, "slider", show_value=False, tooltips=False, **span)
+        return [entry, slider]
 
     def _meant(self, value: Any) -> Any:
         # A slider's steps add up to numbers such as 0.30000000000000004.
