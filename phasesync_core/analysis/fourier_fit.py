@@ -98,7 +98,7 @@ def fit_fourier(
         raise InputError(f"A fit needs points at 4 different phases, not {distinct.size}.")
     gaps = np.diff(distinct, append=distinct[0] + 1)
     weights = np.ones_like(y) if errors is None else _weights(np.asarray(errors, float))
-    most = _most_harmonics(distinct.size, gaps.max(), float(np.max(blur)))
+    most = _most_harmonics(distinct.size, gaps.max(), float(np.asarray(blur).max()))
     problem = _Problem(harmonics(x, most, blur) * weights[:, None], y * weights)
     chosen = problem.best_order() if order is None else min(order, most)
     # A band about the chosen order alone would not know of the detail that the choice dropped.

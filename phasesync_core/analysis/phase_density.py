@@ -59,7 +59,7 @@ def points_of(edges: Floats, local: Floats) -> Floats:
 def moment_weights(edges: Floats) -> Complexes:
     """The integral of exp(iθ) times each polynomial of each piece."""
     waves = np.exp(1j * points_of(edges, NODES)) * WEIGHTS
-    return waves @ AT_NODES * np.diff(edges)[:, None] / 2
+    return np.asarray(waves @ AT_NODES * np.diff(edges)[:, None] / 2, complex)
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,7 +52,7 @@ def with_chosen_spike(model: Model, path: Trajectory) -> Model | None:
     moves = np.diff(states, axis=0)
     varies = high - low > 1e-6 * np.maximum(np.abs(low), np.abs(high)) + 1e-13
     swings = varies & (np.abs(moves).sum(axis=0) > 2.5 * (high - low))
-    winds = _winding(model, states, ~swings & (high - low > 2 * math.pi), swings.any())
+    winds = _winding(model, states, ~swings & (high - low > 2 * math.pi), bool(swings.any()))
     pairs = zip(model.variables, winds, strict=True)
     model = replace(model, variables=tuple(replace(v, angle=v.angle or bool(w)) for v, w in pairs))
     for i in range(path.size):

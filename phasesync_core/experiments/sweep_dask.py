@@ -9,6 +9,7 @@ import logging
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from itertools import islice
@@ -43,7 +44,10 @@ def connected(address: str) -> Iterator[Callable[[Plan, Sequence[int], Record], 
     _check_address(address)
     with _quiet():
         try:
-            asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
+            # On a thread, since the caller's may be running an event loop already.
+            with ThreadPoolExecutor(1) as thread:
+                greeting = asyncio.wait_for(_greet(address), CONNECT_SECONDS)
+                thread.submit(asyncio.run, greeting).result()
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             cause = str(error) if isinstance(error, OSError) else ""

@@ -171,7 +171,9 @@ def _is_index(table: Table, free: list[int], has_phases: bool) -> bool:
         return True
     # Whole percent, degrees or ms count up as an index does.
     after = table.peek(free[1]) if len(free) > 1 else np.empty(0)
-    return _is_ordered(after) or (_fills_a_cycle(after) and np.abs(np.diff(after)).mean() > 0.2)
+    return _is_ordered(after) or (
+        _fills_a_cycle(after) and float(np.abs(np.diff(after)).mean()) > 0.2
+    )
 
 
 def _phase_column(table: Table, free: list[int], notes: list[str]) -> int:
@@ -217,7 +219,7 @@ def _is_scattered(values: Floats) -> bool:
 def _may_be_errors(table: Table, column: int, given: dict[str, int]) -> bool:
     values = table.peek(column)
     nameless = column not in table.headings and "phase" in given and "error" not in given
-    return nameless and values.size > 0 and values.min() >= 0 and values.max() > 0
+    return nameless and values.size > 0 and bool(values.min() >= 0 and values.max() > 0)
 
 
 def _advance_column(table: Table, free: list[int]) -> int:

@@ -74,7 +74,7 @@ def add_curve(result: Result, name: str, cell: Cell, curve: Curve, column: str, 
 def add_speeds(result: Result, before: Cell, after: Cell, prefix: str = "") -> None:
     """The curves of Fig 2, in tables whose names begin with `prefix`."""
     curves = {"speed_before": speed_curve(before), "speed_after": speed_curve(after)}
-    top = max(curve.values[curve.y <= 0].max() for curve in curves.values())
+    top: float = max(curve.values[curve.y <= 0].max() for curve in curves.values())
     if after.u_reset and before.fires:
         curves["speed_old_potassium"] = old_potassium_curve(before, after, curves["speed_before"])
         top = max(top, curves["speed_old_potassium"].values.max())

@@ -44,10 +44,12 @@ def _add_flow(result: Result, run: _FilmedRun) -> None:
     lowest = np.nanmin(voltages, initial=cell.y_reset)
     edges = np.linspace(lowest, drawn_top(cell), _VOLTAGE_BINS + 1)
     width = edges[1] - edges[0]
-    if run.before.fires:
-        counts = [spread_counts(frame, edges) for frame in voltages.T]
-    else:
-        counts = [np.histogram(frame[~np.isnan(frame)], edges)[0] for frame in voltages.T]
+    counts = [
+        spread_counts(frame, edges)
+        if run.before.fires
+        else np.histogram(frame[~np.isnan(frame)], edges)[0]
+        for frame in voltages.T
+    ]
     density = np.transpose(counts) / (_CELLS * width)
     voltage = cell.threshold + edges[:-1] + width / 2
     result.grid("flow", time=(times, "ms"), voltage=(voltage, "mV"), density=(density, "1/mV"))
