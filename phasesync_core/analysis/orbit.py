@@ -183,7 +183,7 @@ class _QuasiNewton:
     def measure(self, jacobian: Floats) -> None:
         # A variable that never changes is a parameter in disguise, and is left as it is.
         jacobian[:, (abs(jacobian) < 1e-9).all(axis=1)] = 0.0
-        self.inverse, self.blind = np.linalg.pinv(jacobian, rcond=1e-7), False
+        self.inverse, self.blind = np.asarray(np.linalg.pinv(jacobian, rcond=1e-7), float), False
         self.reach, self.measurements = _REACH, self.measurements + 1
 
     def propose(self, miss: Floats, size: float) -> float:
