@@ -5,10 +5,10 @@ Every method runs under the Bokeh document's lock; worker threads only schedule 
 
 import logging
 import time
+import weakref
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from phasesync_app.server.compiling import is_compiling
@@ -30,6 +30,17 @@ class Request:
     key: Hashable | None = None
     deliver_partial: Callable[[Any], None] | None = None
     doing: str = "Computing"
+
+
+def _weakly(method: Callable[..., None], *arguments: Any) -> Callable[[], None]:
+    """A closed document keeps its unrun callbacks, and Panel's timers can keep the document."""
+    reference = weakref.WeakMethod(method)
+
+    def call() -> None:
+        if alive := reference():
+            alive(*arguments)
+
+    return call
 
 
 class Lane:
@@ -78,7 +89,7 @@ class Lane:
             return
         if (early := self._began + _PACE_SECONDS - time.monotonic()) > 0:
             self._pausing = True
-            self._document.add_timeout_callback(self._resume, 1000 * early)
+            self._document.add_timeout_callback(_weakly(self._resume), 1000 * early)
             return
         request, self._next = self._next, None
         self._began = time.monotonic()
@@ -103,7 +114,7 @@ class Lane:
         if self._running and self._running[0] is job:
             # The session may be destroyed at any moment.
             with suppress(AttributeError):
-                self._document.add_next_tick_callback(partial(self._finish, job))
+                self._document.add_next_tick_callback(_weakly(self._finish, job))
 
     def _finish(self, job: Job) -> None:
         if not self._running or self._running[0] is not job:
@@ -124,7 +135,7 @@ class Lane:
         # Each tick books the next, so slow ticks cannot pile up as periodic callbacks do.
         if not self._ticking:
             self._ticking = True
-            self._document.add_timeout_callback(self._tick, _STATUS_MS)
+            self._document.add_timeout_callback(_weakly(self._tick), _STATUS_MS)
 
     def _tick(self) -> None:
         self._ticking = False
