@@ -26,7 +26,10 @@ def _size(result: Result) -> int:
 class Jobs:
     def __init__(self, bounds: Limits) -> None:
         self._bounds = bounds
-        self._quick = ThreadPoolExecutor(max(CORES, 3), thread_name_prefix="phasesync-quick")
+        # Slider moves finish soonest in single file: more threads would only contend for the GIL.
+        self._moves = ThreadPoolExecutor(1, thread_name_prefix="phasesync-move")
+        # Rendering a view or reading an upload takes longer, and must not hold up that file.
+        self._others = ThreadPoolExecutor(max(CORES, 2), thread_name_prefix="phasesync-other")
         self._lock = threading.RLock()
         self._shared: dict[Hashable, Job] = {}
         self.long_runs = LongRuns(bounds.job_threads)
@@ -58,7 +61,7 @@ class Jobs:
             if heavy:
                 self.long_runs.begin(job, work)
             else:
-                self._quick.submit(_run_at_once, job, work)
+                (self._others if key is None else self._moves).submit(_run_at_once, job, work)
         return job
 
     def release(self, job: Job) -> None:

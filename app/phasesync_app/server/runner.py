@@ -23,7 +23,7 @@ from phasesync_core.numerics.threads import thread_limit
 
 _TURN_SECONDS = 0.2
 _REPORT_SECONDS = 0.1
-_NICENESS = 5
+_NICENESS = 12
 
 
 class _Runner:

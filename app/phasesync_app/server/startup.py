@@ -18,6 +18,8 @@ from phasesync_core.numerics.blas import one_blas_thread
 
 # The event loop waits this long for the GIL at every system call while a job runs Python code.
 _SWITCH_SECONDS = 0.0005
+# Each collection stops every visitor, so they should be rare.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 warmed_up = threading.Event()
 
@@ -53,4 +55,5 @@ def _warm_up() -> None:
     # Keeps the libraries' million objects out of every later collection.
     gc.collect()
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warmed_up.set()
