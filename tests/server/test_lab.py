@@ -172,15 +172,20 @@ async def test_a_long_run_stops_when_its_settings_change_or_its_tab_closes(lab):
 
 
 @asynchronous
-async def test_closed_tabs_leave_nothing_in_memory(lab):
+async def test_closed_tabs_do_not_pile_up_in_memory(lab):
     def alive():
         return read_json(lab, f"{PREFIX}/alive")
 
-    tabs = [await client(lab, query).open(wait=False) for query in (PAIR, PAIR, LONG_RUN)]
-    await tabs[0].settled_move(0.9)
-    tabs[0].send("open", query="experiment=delayed-pair")
-    await tabs[0].answer()
-    assert alive()["Visit"] >= 3
-    for tab in tabs:
-        tab.close()
-    await soon(lambda: not any(alive().values()))
+    for _ in range(2):
+        await soon(lambda: read_json(lab)["visitors"] == 0)
+        tabs = [await client(lab, query).open(wait=False) for query in (PAIR, PAIR, LONG_RUN)]
+        await tabs[0].settled_move(0.9)
+        tabs[0].send("open", query="experiment=delayed-pair")
+        await tabs[0].answer()
+        assert alive()["Visit"] >= 3
+        for tab in tabs:
+            tab.close()
+    # A long-lived timer of Panel's can keep the one document in whose context it began. Each kind
+    # of tab was opened twice, so a leak of any of them leaves more than this.
+    one_tab = {"Visit": 1, "Lane": 3, "ServerSession": 1, "TextInput": 8, "_Slider": 8}
+    await soon(lambda: all(count <= one_tab[kind] for kind, count in alive().items()))

@@ -103,7 +103,8 @@ class Lane:
         if job.future.done():
             self._finish(job)
             return
-        job.future.add_done_callback(lambda _: self._from_worker(job))
+        tell_lane = _weakly(self._from_worker, job)
+        job.future.add_done_callback(lambda _: tell_lane())
         self._tick_later()
 
     def _resume(self) -> None:
